@@ -1,0 +1,64 @@
+"""Agency ratings as notches: 0 is Aaa or AAA, 20 is C."""
+
+import functools
+import re
+
+MOODYS = (
+    "Aaa", "Aa1", "Aa2", "Aa3", "A1", "A2", "A3", "Baa1", "Baa2", "Baa3", "Ba1",
+    "Ba2", "Ba3", "B1", "B2", "B3", "Caa1", "Caa2", "Caa3", "Ca", "C",
+)  # fmt: skip
+STANDARD_AND_POORS = (
+    "AAA", "AA+", "AA", "AA-", "A+", "A", "A-", "BBB+", "BBB", "BBB-", "BB+",
+    "BB", "BB-", "B+", "B", "B-", "CCC+", "CCC", "CCC-", "CC", "C",
+)  # fmt: skip
+WORST_NOTCH = len(MOODYS) - 1
+
+_NOTCHES = {label.upper(): n for labels in (MOODYS, STANDARD_AND_POORS) for n, label in enumerate(labels)}
+_DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
+_MARKS_BEFORE = re.compile(r"^\(P\)", re.IGNORECASE)
+# Watch flags, outlooks and bracketed marks such as (hyb) or (EXP); then the letters for unsolicited etc.
+_MARKS_AFTER = re.compile(
+    r"(/?\*[-+]?|\([a-z. ]+\)|/(?:watch)?(?:stable|positive|negative|developing|pos|neg|dev)|u|e|pi|sf)+$",
+    re.IGNORECASE,
+)
+
+
+def tidy_label(text: str) -> str:
+    """A label without spaces, and with every kind of dash as a hyphen."""
+    return "".join(text.translate(_DASHES).split())
+
+
+@functools.lru_cache(maxsize=1024)
+def plain_rating(text: str) -> str | None:
+    """The agency's own spelling of a rating as vendors decorate it, or None if it is no rating."""
+    bare = _MARKS_AFTER.sub("", _MARKS_BEFORE.sub("", tidy_label(text)[:40]))
+    notch = _NOTCHES.get(bare.upper())
+    if notch is None:
+        return None
+    if bare == MOODYS[notch] or bare.upper() != STANDARD_AND_POORS[notch]:
+        return MOODYS[notch]
+    return STANDARD_AND_POORS[notch]
+
+
+def notch_of(text: str) -> int | None:
+    """The notch of a rating in either agency's spelling, or None if it is no rating."""
+    rating = plain_rating(text)
+    return None if rating is None else _NOTCHES[rating.upper()]
+
+
+def spell(notch: int, like: str) -> str:
+    """A notch, held within the scale, in the same agency's spelling as the rating `like`."""
+    labels = MOODYS if plain_rating(like) in MOODYS else STANDARD_AND_POORS
+    return labels[min(max(notch, 0), WORST_NOTCH)]
+
+
+def why_not_a_rating(text: str) -> str:
+    """The cause and the remedy, to follow the quoted text in a message."""
+    label = tidy_label(text).upper()
+    if label in {"NR", "WR", "WD"}:
+        return "means not rated or withdrawn; enter your own estimate of the issuer's senior rating"
+    if label in {"D", "RD", "SD", "DEFAULT"}:
+        return "means in default, and the model prices performing issuers only"
+    if label.startswith("#"):
+        return "is an error text, not a rating; refresh the source or type the rating"
+    return "is not on Moody's or S&P's scale; use a rating such as Baa3 or BBB-"

@@ -1,0 +1,1 @@
+"""Curves, day counts, coupon dates and yields."""

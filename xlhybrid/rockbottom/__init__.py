@@ -1,0 +1,1 @@
+"""The rating-migration model: bond terms, then a schedule, one recursion, and a spread."""

@@ -1,0 +1,1 @@
+"""The spreadsheet functions. Each is also a plain Python function."""
