@@ -3,6 +3,7 @@
 import click
 
 from xlhybrid import __version__
+from xlhybrid.cli import addin, pricing
 from xlhybrid.errors import InputError
 
 
@@ -23,3 +24,7 @@ def main() -> None:
     Results go to standard output and notes to standard error. The exit status is 0 if all was priced,
     1 if some rows failed, and 2 if the input was unusable.
     """
+
+
+for _command in (*pricing.COMMANDS, *addin.COMMANDS):
+    main.add_command(_command)

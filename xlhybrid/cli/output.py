@@ -5,6 +5,7 @@ import datetime
 import io
 import json
 import sys
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
 import click
@@ -15,6 +16,7 @@ Row = Mapping[str, object]
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _VERDICT_STYLES = {"cheap": "green", "dear": "red"}
 _DECIMALS_BY_SUFFIX = {"_bp": 1, "_pct": 3, "_price": 2, "_years": 2}
+_HEADING_WIDTH = 9
 _UNLIMITED_WIDTH = 10_000
 
 format_option = click.option(
@@ -27,9 +29,10 @@ format_option = click.option(
 )
 
 
-def print_rows(rows: Sequence[Row], output_format: str) -> None:
+def print_rows(rows: Sequence[Row], output_format: str, decimals: int | None = None) -> None:
+    """`decimals` rounds a table's numbers where the column's name gives no unit."""
     if output_format == "table":
-        _print_table(rows)
+        _print_table(rows, decimals)
     elif output_format == "json":
         click.echo(json.dumps(list(rows), indent=1, default=datetime.date.isoformat, allow_nan=False))
     elif rows:
@@ -61,16 +64,16 @@ def _printable(text: str) -> str:
     return visible.encode(encoding, "replace").decode(encoding)
 
 
-def _shown(column: str, cell: object) -> str:
+def _shown(column: str, cell: object, decimals: int | None) -> str:
     if cell is None:
         return ""
     if isinstance(cell, float):
-        decimals = next((n for suffix, n in _DECIMALS_BY_SUFFIX.items() if column.endswith(suffix)), None)
+        decimals = next((n for suffix, n in _DECIMALS_BY_SUFFIX.items() if column.endswith(suffix)), decimals)
         return f"{cell:.6g}" if decimals is None else f"{cell:z.{decimals}f}"
     return _printable(str(cell))
 
 
-def _print_table(rows: Sequence[Row]) -> None:
+def _print_table(rows: Sequence[Row], decimals: int | None) -> None:
     from rich import box
     from rich.console import Console
     from rich.table import Table
@@ -79,9 +82,12 @@ def _print_table(rows: Sequence[Row]) -> None:
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for column in rows[0] if rows else ():
         is_numeric = all(isinstance(row[column], int | float | None) for row in rows)
-        table.add_column(Text(_printable(column)), justify="right" if is_numeric else "left", max_width=90)
+        heading = _printable(column)
+        if is_numeric:
+            heading = textwrap.fill(heading.replace("_", " "), _HEADING_WIDTH, break_long_words=False)
+        table.add_column(Text(heading), justify="right" if is_numeric else "left", max_width=90)
     for row in rows:
-        texts = [_shown(column, cell) for column, cell in row.items()]
+        texts = [_shown(column, cell, decimals) for column, cell in row.items()]
         table.add_row(*(Text(text, style=_VERDICT_STYLES.get(text, "")) for text in texts))
     # A narrow terminal may wrap a line, but must never cut digits off a number.
     Console(width=_UNLIMITED_WIDTH).print(table)

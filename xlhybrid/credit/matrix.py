@@ -2,10 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from xlhybrid.arrays import Floats
 from xlhybrid.credit.scale import RatingScale
 from xlhybrid.errors import InputError
 
@@ -22,7 +24,7 @@ class MigrationMatrix:
 
     name: str
     scale: RatingScale
-    probabilities: NDArray[np.float64]
+    probabilities: Floats
     credit: str = ""
     is_fitted: bool = False
     notes: tuple[str, ...] = ()
@@ -30,7 +32,17 @@ class MigrationMatrix:
     @property
     def label(self) -> str:
         """The name to show, which never hides that a matrix is a fit."""
-        return f"{self.name} (fitted, not agency data)" if self.is_fitted else self.name
+        needs_warning = self.is_fitted and "fitted" not in self.name.lower()
+        return f"{self.name} (fitted, not agency data)" if needs_warning else self.name
+
+    @cached_property
+    def square(self) -> Floats:
+        """The probabilities with a last row for default, which is never left."""
+        return np.vstack([self.probabilities, np.eye(len(self.probabilities) + 1)[-1]])
+
+    def over_whole_years(self, years: Floats) -> Floats:
+        """A square migration matrix for each of the given spans."""
+        return np.array([np.linalg.matrix_power(self.square, round(span)) for span in years.tolist()])
 
 
 def prepare_matrix(
@@ -71,9 +83,7 @@ def prepare_matrix(
     return MigrationMatrix(name, scale, probabilities, credit, is_fitted, tuple(notes))
 
 
-def _check_rows(
-    ratings: Sequence[str], table: NDArray[np.float64], totals: NDArray[np.float64], has_withdrawn: bool
-) -> None:
+def _check_rows(ratings: Sequence[str], table: Floats, totals: Floats, has_withdrawn: bool) -> None:
     lowest_sum = 1 - _ROUNDING if has_withdrawn else _LOWEST_ROW_SUM
     for rating, row, total in zip(ratings, table.tolist(), totals.tolist(), strict=True):
         for value in row:

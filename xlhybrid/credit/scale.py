@@ -89,6 +89,14 @@ class RatingScale:
             f'{role} "{rating}" has no row in the matrix; add one, or use one of {", ".join(self.labels)}'
         )
 
+    def best_notch_of(self, rating: str) -> int:
+        """The notch of an agency rating, or the best notch in a state such as Caa-C."""
+        notch = notch_of(rating)
+        if notch is None:
+            assert self._bands is not None
+            return self._bands[self.state_of(rating)[0]].start
+        return notch
+
     def last_calling_state(self, trigger: str) -> tuple[int, str | None]:
         """The worst state that is at or above a call trigger, and any note."""
         return self.state_of(trigger, "call trigger")

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
 
+from xlhybrid.arrays import Floats
 from xlhybrid.errors import InputError
 
 DAYS_PER_YEAR = 365  # Curve time is ACT/365.
@@ -21,8 +21,8 @@ class Curve:
     """Continuously compounded zero rates: linear between tenors, and flat beyond both ends."""
 
     name: str
-    tenor_years: NDArray[np.float64]
-    zero_rates: NDArray[np.float64]
+    tenor_years: Floats
+    zero_rates: Floats
     date: datetime.date | None = None
     currency: str | None = None
     credit: str = ""
@@ -51,11 +51,11 @@ class Curve:
             return self.name
         return f"{self.name} of {self.date}"
 
-    def zero_rate(self, years: ArrayLike) -> NDArray[np.float64]:
-        return np.interp(np.asarray(years, dtype=float), self.tenor_years, self.zero_rates)
+    def zero_rate(self, years: Floats | float) -> Floats:
+        return np.asarray(np.interp(years, self.tenor_years, self.zero_rates))
 
-    def discount_factor(self, years: ArrayLike) -> NDArray[np.float64]:
-        return np.exp(-self.zero_rate(years) * np.asarray(years))
+    def discount_factor(self, years: Floats | float) -> Floats:
+        return np.exp(-self.zero_rate(years) * years)
 
 
 def curve_from_zero_rates(name: str, tenor_years: Sequence[float], zero_rates: Sequence[float]) -> Curve:

@@ -56,13 +56,16 @@ class Universe:
         return {id_key(row.isin): row for row in reversed(self.rows)}
 
     def bond(self, isin: str) -> Bond:
-        """The bond with this id, however it is typed."""
-        key = id_key(isin)
-        row = self._rows_by_key.get(key)
-        if isinstance(row, Bond):
-            return row
-        if row is not None:
+        row = self.row(isin)
+        if isinstance(row, FailedRow):
             raise InputError(row.error)
+        return row
+
+    def row(self, isin: str) -> Bond | FailedRow:
+        """The row with this id, however it is typed."""
+        key = id_key(isin)
+        if key in self._rows_by_key:
+            return self._rows_by_key[key]
         cause = "has a wrong check digit and is not" if has_wrong_check_digit(key) else "is not"
         nearest = self._nearest(key)
         remedy = "check the id, or add the bond"

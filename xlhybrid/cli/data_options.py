@@ -1,0 +1,59 @@
+"""The options that say which tables and settings a command works on."""
+
+from collections.abc import Callable
+from functools import wraps
+from typing import Any
+
+import click
+
+from xlhybrid.errors import InputError
+from xlhybrid.rockbottom.settings import CONVENTIONS
+
+_TABLE_OPTIONS = {
+    "bonds": ("FILE", "The bond table, or one of our workbooks. Default: the 16 thesis bonds."),
+    "quotes": ("FILE", "Prices or market spreads, which override the bond table's."),
+    "matrix": (
+        "NAME|FILE",
+        "moodys (default), moodys-18, moodys-2008, sp, basic-8, thesis-implied, or a file.",
+    ),
+    "curve": ("NAME|FILE", "The government curve: ecb-2010-12-08 (default), ecb-2026-10-29, or a file."),
+    "swap_curve": ("FILE", "The swap curve, for resets and z-spreads under the market convention."),
+    "settings": ("FILE", "A table of setting names and values."),
+}
+
+
+def data_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options, and pass them on as `sources`: the keyword arguments of `load_universe`."""
+
+    @wraps(command)
+    def with_sources(
+        date: str | None, convention: str | None, assignments: tuple[str, ...], **rest: Any
+    ) -> None:
+        named = {"date": date, "convention": convention}
+        overrides = settings_from(assignments) | {name: value for name, value in named.items() if value}
+        command(sources={name: rest.pop(name) for name in _TABLE_OPTIONS} | {"overrides": overrides}, **rest)
+
+    options = [
+        *(
+            click.option(f"--{name.replace('_', '-')}", metavar=metavar, help=text)
+            for name, (metavar, text) in _TABLE_OPTIONS.items()
+        ),
+        click.option(
+            "--date", metavar="DATE", help="The valuation date, as 2026-10-29. Default: the curve's."
+        ),
+        click.option("--convention", type=click.Choice(CONVENTIONS), help="Default: thesis."),
+        click.option(
+            "--set", "assignments", multiple=True, metavar="NAME=VALUE", help="Any setting. Repeatable."
+        ),
+    ]
+    decorated: Callable[..., None] = with_sources
+    for option in reversed(options):
+        decorated = option(decorated)
+    return decorated
+
+
+def settings_from(assignments: tuple[str, ...]) -> dict[str, str]:
+    for assignment in assignments:
+        if "=" not in assignment:
+            raise InputError(f'--set "{assignment}" has no value; write it as --set recovery=0.3')
+    return dict(assignment.split("=", 1) for assignment in assignments)

@@ -1,0 +1,214 @@
+"""The RBS functions for hybrid bonds."""
+
+import functools
+from collections.abc import Callable
+from dataclasses import astuple, fields
+from typing import Any
+
+from xlhybrid.errors import InputError
+from xlhybrid.excel import cells
+from xlhybrid.excel.declaration import Cells, failure, sheet_function
+from xlhybrid.rockbottom.explain import STRESS_MATRIX, explain
+from xlhybrid.rockbottom.grid import trigger_grid
+from xlhybrid.rockbottom.outcomes import YearEnd, outcomes_of
+from xlhybrid.rockbottom.pricer import ModelPrice, Pricer
+from xlhybrid.rockbottom.resolved import ResolvedBond
+from xlhybrid.rockbottom.screen import columns_of, screen
+from xlhybrid.tables import read_matrix
+from xlhybrid.udfs.batches import spill_prices
+from xlhybrid.udfs.sources import DATA_DESCRIPTIONS, pricer_for
+
+__all__ = ["RBS", "RBS_EXPLAIN", "RBS_GRID", "RBS_NOTES", "RBS_PRICE", "RBS_PROBABILITIES", "RBS_SCREEN"]
+
+_ONE_BOND = {
+    "isin": "The bond's id in the bond table",
+    "call_trigger": "The issuer calls at or above this rating. Default: the bond's own, or its rating",
+    "deferral_trigger": "Coupons are deferred at or below this rating. Default: the bond's own, or B1",
+    "recovery": "The share of face value recovered in default, as 0.30 or 30%. Default: the setting, or 30%",
+    **DATA_DESCRIPTIONS,
+}
+_MANY_BONDS = _ONE_BOND | {"isin": "The bond's id in the bond table. A column of ids gives a column"}
+
+
+def _find(
+    pricer: Pricer, isin: Cells, call_trigger: Cells, deferral_trigger: Cells, recovery: Cells
+) -> ResolvedBond:
+    bond_id = cells.text(isin, "isin")
+    if bond_id is None:
+        raise InputError("isin is blank; give the id of a bond in the bond table")
+    return pricer.find(
+        bond_id,
+        cells.text(call_trigger, "call_trigger"),
+        cells.text(deferral_trigger, "deferral_trigger"),
+        cells.number(recovery, "recovery"),
+    )
+
+
+def _spill(pricer: Pricer, show: Callable[[ModelPrice], float], *arguments: Cells) -> Cells:
+    names = ("isin", "call_trigger", "deferral_trigger", "recovery")
+    find = functools.partial(_find, pricer)
+    return spill_prices(dict(zip(names, arguments, strict=True)), find, pricer.prices, show)
+
+
+def _shown(value: object) -> object:
+    """Excel would show None as 0."""
+    return "" if value is None else value
+
+
+@sheet_function(**_MANY_BONDS)
+def RBS(
+    isin: Cells,
+    call_trigger: Cells = None,
+    deferral_trigger: Cells = None,
+    recovery: Cells = None,
+    bonds: Cells = None,
+    settings: Cells = None,
+    matrix: Cells = None,
+    curve: Cells = None,
+    quotes: Cells = None,
+    swap_curve: Cells = None,
+) -> Cells:
+    """The rock-bottom spread of a hybrid bond, in basis points."""
+    pricer = pricer_for(bonds, settings, matrix, curve, quotes, swap_curve)
+    return _spill(pricer, lambda priced: priced.spread_bp, isin, call_trigger, deferral_trigger, recovery)
+
+
+@sheet_function(**_MANY_BONDS)
+def RBS_PRICE(
+    isin: Cells,
+    call_trigger: Cells = None,
+    deferral_trigger: Cells = None,
+    recovery: Cells = None,
+    bonds: Cells = None,
+    settings: Cells = None,
+    matrix: Cells = None,
+    curve: Cells = None,
+    quotes: Cells = None,
+    swap_curve: Cells = None,
+) -> Cells:
+    """The clean model price of a hybrid bond, per 100."""
+    pricer = pricer_for(bonds, settings, matrix, curve, quotes, swap_curve)
+    return _spill(pricer, lambda priced: priced.price, isin, call_trigger, deferral_trigger, recovery)
+
+
+@sheet_function(
+    call_triggers="A row or column of call triggers. Default: two notches each side",
+    deferral_triggers="A row or column of deferral triggers. Default: two notches each side",
+    **_ONE_BOND,
+)
+def RBS_GRID(
+    isin: Cells,
+    call_triggers: Cells = None,
+    deferral_triggers: Cells = None,
+    recovery: Cells = None,
+    bonds: Cells = None,
+    settings: Cells = None,
+    matrix: Cells = None,
+    curve: Cells = None,
+    quotes: Cells = None,
+    swap_curve: Cells = None,
+) -> Cells:
+    """Spreads in basis points, with call triggers down and deferral triggers across. The corner holds any
+    note on a trigger that the matrix cannot tell from its neighbour."""
+    pricer = pricer_for(bonds, settings, matrix, curve, quotes, swap_curve)
+    calls, deferrals = (
+        _labels(call_triggers, "call_triggers"),
+        _labels(deferral_triggers, "deferral_triggers"),
+    )
+    cells.check_grid_size(len(calls), len(deferrals))
+    grid = trigger_grid(pricer, _find(pricer, isin, None, None, recovery), calls, deferrals)
+    fitted = [f"matrix {pricer.market.matrix.label}"] * pricer.market.matrix.is_fitted
+    corner = "; ".join(["Call \\ Deferral", *fitted, *grid.notes])
+    rows = zip(grid.call_triggers, grid.spreads_bp.tolist(), strict=True)
+    return [[corner, *grid.deferral_triggers], *([call, *spreads_bp] for call, spreads_bp in rows)]
+
+
+def _labels(triggers: Cells, name: str) -> list[str]:
+    filled = [cell for row in cells.rows_of(triggers) for cell in row if cell is not None]
+    return [label for cell in filled if (label := cells.text(cell, name))]
+
+
+@sheet_function(**DATA_DESCRIPTIONS)
+def RBS_SCREEN(
+    bonds: Cells = None,
+    settings: Cells = None,
+    matrix: Cells = None,
+    curve: Cells = None,
+    quotes: Cells = None,
+    swap_curve: Cells = None,
+) -> Cells:
+    """Model against market for every bond, under a header row: spreads, cheap, fair or dear, and the reason
+    where a row fails."""
+    pricer = pricer_for(bonds, settings, matrix, curve, quotes, swap_curve)
+    columns = columns_of(pricer)
+    rows: list[list[Any]] = [list(columns)]
+    for valuation in screen(pricer):
+        row = {column: _shown(getattr(valuation, column)) for column in columns}
+        if valuation.rbs_bp is None:
+            # A blank would count as a spread of 0 in the user's own formulas.
+            row["rbs_bp"] = row["model_price"] = failure(valuation.error)
+        rows.append(list(row.values()))
+    return rows
+
+
+@sheet_function(**_ONE_BOND)
+def RBS_EXPLAIN(
+    isin: Cells,
+    call_trigger: Cells = None,
+    deferral_trigger: Cells = None,
+    recovery: Cells = None,
+    bonds: Cells = None,
+    settings: Cells = None,
+    matrix: Cells = None,
+    curve: Cells = None,
+    quotes: Cells = None,
+    swap_curve: Cells = None,
+) -> Cells:
+    """Label and value rows: the inputs used, the spread by cause, probabilities, sensitivities and
+    break-evens. If the bond cannot be priced, the reason."""
+    try:
+        pricer = pricer_for(bonds, settings, matrix, curve, quotes, swap_curve)
+        bond = _find(pricer, isin, call_trigger, deferral_trigger, recovery)
+        lines = explain(pricer, bond, read_matrix(STRESS_MATRIX))
+    except InputError as error:
+        return [["Error", str(error)]]
+    return [[label, _shown(value)] for label, value in lines.items()]
+
+
+@sheet_function(**_ONE_BOND)
+def RBS_PROBABILITIES(
+    isin: Cells,
+    call_trigger: Cells = None,
+    deferral_trigger: Cells = None,
+    recovery: Cells = None,
+    bonds: Cells = None,
+    settings: Cells = None,
+    matrix: Cells = None,
+    curve: Cells = None,
+    quotes: Cells = None,
+    swap_curve: Cells = None,
+) -> Cells:
+    """For each of the next 30 years, under a header row: the probabilities that the bond is paying,
+    deferring, redeemed or defaulted."""
+    pricer = pricer_for(bonds, settings, matrix, curve, quotes, swap_curve)
+    model = pricer.model_of(_find(pricer, isin, call_trigger, deferral_trigger, recovery))
+    by_year = outcomes_of(model, pricer.premium.rate).by_year
+    return [[field.name for field in fields(YearEnd)], *(list(astuple(year)) for year in by_year)]
+
+
+@sheet_function(**DATA_DESCRIPTIONS)
+def RBS_NOTES(
+    bonds: Cells = None,
+    settings: Cells = None,
+    matrix: Cells = None,
+    curve: Cells = None,
+    quotes: Cells = None,
+    swap_curve: Cells = None,
+) -> Cells:
+    """A column: the date, convention, matrix and curve in use, then each repair or assumption that concerns
+    all bonds. If a table is unusable, the reason."""
+    try:
+        pricer = pricer_for(bonds, settings, matrix, curve, quotes, swap_curve)
+        return [[line] for line in (pricer.market.basis, *pricer.notes)]
+    except InputError as error:
+        return [[f"Error: {error}"]]

@@ -1,0 +1,34 @@
+"""The data arguments that the RBS functions share."""
+
+import pickle
+
+from xlhybrid.excel.declaration import Cells
+from xlhybrid.rockbottom.pricer import Pricer
+from xlhybrid.tables import load_universe
+
+DATA_DESCRIPTIONS = {
+    "bonds": "The bond table, with its header row. Default: this workbook's Bonds table, or the thesis bonds",
+    "settings": "Two columns, name and value. Default: this workbook's Settings table",
+    "matrix": "A one-year migration matrix, or a bundled name such as moodys or sp. Default: this workbook's "
+    "Matrix table, or moodys",
+    "curve": "The government curve, or a bundled name. Default: this workbook's Curve table, or the "
+    "ECB curve of 2010-12-08",
+    "quotes": "A table of isin and price or market_spread_bp, which overrides the bond table's quotes. "
+    "Default: this workbook's Quotes table",
+    "swap_curve": "The swap curve for resets and z-spreads. Default: this workbook's SwapCurve table, or the "
+    "government curve",
+}
+
+# A recalculation passes the same tables to many cells. They are read, and the premium fitted, only once.
+_REMEMBERED = 8
+_pricers: dict[bytes, Pricer] = {}
+
+
+def pricer_for(*tables: Cells) -> Pricer:
+    """Keyed on the tables' whole content, so an edit or another workbook never meets an old result."""
+    key = pickle.dumps(tables)
+    pricer = _pricers.pop(key, None) or Pricer(load_universe(*tables, allow_files=False))
+    _pricers[key] = pricer
+    if len(_pricers) > _REMEMBERED:
+        del _pricers[next(iter(_pricers))]
+    return pricer
