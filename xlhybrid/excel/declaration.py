@@ -1,6 +1,7 @@
 """One declaration per spreadsheet function feeds xlwings, the VBA wrapper and the reference page."""
 
 import functools
+import importlib
 import inspect
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -9,6 +10,7 @@ from typing import Any, TypeVar, cast
 from xlwings import arg, func
 
 from xlhybrid.errors import InputError
+from xlhybrid.excel.layout import UDF_MODULE
 
 # Whatever a formula can pass or receive: a value, or a range as a list of rows.
 Cells = Any
@@ -48,6 +50,12 @@ class SheetFunction:
 
 
 FUNCTIONS: dict[str, SheetFunction] = {}
+
+
+def declared_functions() -> list[SheetFunction]:
+    """Every spreadsheet function, by name, so that generated files do not depend on the order of imports."""
+    importlib.import_module(UDF_MODULE)
+    return sorted(FUNCTIONS.values(), key=lambda function: function.name)
 
 
 def failure(reason: object) -> str:

@@ -1,0 +1,32 @@
+"""The add-in's files and where they go. The VBA and the installer both take these names from here."""
+
+import os
+from pathlib import Path
+
+from xlhybrid.errors import InputError
+
+UDF_MODULE = "xlhybrid.udfs"
+ADDIN_FILE = "xlhybrid.xlam"
+SETTINGS_FOLDER = ".xlhybrid"
+SETTINGS_FILE = "xlhybrid.conf"
+SOURCE_FOLDER = "xlhybrid-vba"
+INTERPRETER_KEY = "INTERPRETER_WIN"
+DLL_FOLDER_KEY = "DLL_FOLDER"
+
+
+def startup_folder() -> Path:
+    """Excel opens every file here when it starts, and trusts its macros."""
+    return _windows_folder("APPDATA") / "Microsoft" / "Excel" / "XLSTART"
+
+
+def settings_folder() -> Path:
+    return _windows_folder("USERPROFILE") / SETTINGS_FOLDER
+
+
+def _windows_folder(variable: str) -> Path:
+    if not os.environ.get(variable):
+        raise InputError(
+            f"the add-in is for Excel on Windows, and this system has no %{variable}% folder; "
+            '"xlhybrid install --to FOLDER" writes its files on any system'
+        )
+    return Path(os.environ[variable])

@@ -1,0 +1,110 @@
+' Starts one Python for all workbooks through xlwings' DLL, as the user's own settings file directs.
+'
+' This is a class because any cell can call a function of an ordinary module, and these start a program.
+Option Explicit
+
+Private Const XLWINGS_VERSION As String = "{{XLWINGS_VERSION}}"
+#If Win64 Then
+Private Const DLL_NAME As String = "xlwings64-{{XLWINGS_VERSION}}.dll"
+Private Declare PtrSafe Function XLPyDLLActivateAuto Lib "xlwings64-{{XLWINGS_VERSION}}.dll" (ByRef result As Variant, ByVal config As String, ByVal mode As Long) As Long
+#Else
+Private Const DLL_NAME As String = "xlwings32-{{XLWINGS_VERSION}}.dll"
+Private Declare PtrSafe Function XLPyDLLActivateAuto Lib "xlwings32-{{XLWINGS_VERSION}}.dll" (ByRef result As Variant, ByVal config As String, ByVal mode As Long) As Long
+#End If
+Private Declare PtrSafe Function LoadLibrary Lib "kernel32" Alias "LoadLibraryA" (ByVal fileName As String) As LongPtr
+
+Private Const NOT_STARTED As Long = 1000
+Private Const START_OR_REUSE As Long = 1
+' After a failed start, other cells fail at once for this long, so that a sheet does not wait once per cell.
+Private Const PAUSE_SECONDS As Double = 15
+
+Private server As Object
+Private startFailure As String
+Private failedAt As Double
+
+Public Function Answer(ByVal functionName As String, arguments As Variant) As Variant
+    Dim attempt As Long, problem As String, result As Variant
+    For attempt = 1 To 2
+        If Not Connected() Then
+            Answer = XLHYBRID_FAILURE & "Python could not be started; run ""xlhybrid doctor"". " & startFailure
+            Exit Function
+        End If
+        problem = TryCall(functionName, arguments, result)
+        If problem = "" Then
+            Answer = result
+            Exit Function
+        ElseIf InStr(problem, "Traceback") > 0 Then
+            Answer = XLHYBRID_FAILURE & "Unexpected error in " & functionName & " (" & LastLine(problem) & _
+                "). Run ""xlhybrid doctor""; if it finds nothing, report this"
+            Exit Function
+        End If
+        Set server = Nothing ' Python may have been closed, so start it again.
+    Next attempt
+    Answer = XLHYBRID_FAILURE & "Python did not answer; run ""xlhybrid doctor"". " & LastLine(problem)
+End Function
+
+' No workbook is passed: xlwings would search it for Python code.
+Private Function TryCall(ByVal functionName As String, arguments As Variant, ByRef result As Variant) As String
+    On Error GoTo failed
+    result = server.CallUDF("{{UDF_MODULE}}", (functionName), (arguments)) ' The brackets pass by value.
+    Exit Function
+failed:
+    TryCall = "Error " & Err.Number & ": " & Err.Description
+End Function
+
+Private Function Connected() As Boolean
+    If server Is Nothing And (startFailure = "" Or Abs(Timer - failedAt) > PAUSE_SECONDS) Then
+        startFailure = TryStart()
+        failedAt = Timer
+    End If
+    Connected = Not server Is Nothing
+End Function
+
+Private Function TryStart() As String
+    Dim dllPath As String, commandLine As String, started As Variant
+    On Error GoTo failed
+    dllPath = Setting("{{DLL_FOLDER_KEY}}") & Application.PathSeparator & DLL_NAME
+    If LoadLibrary(dllPath) = 0 Then
+        Err.Raise NOT_STARTED, , "The add-in is for xlwings " & XLWINGS_VERSION & " and cannot load " & dllPath
+    End If
+    ' -P keeps the current folder, which may be a workbook's, off Python's import path.
+    commandLine = """" & Setting("{{INTERPRETER_KEY}}") & """ -P -B -c ""import xlwings; xlwings.serve('$(CLSID)')"""
+    If XLPyDLLActivateAuto(started, commandLine, START_OR_REUSE) <> 0 Then Err.Raise NOT_STARTED, , CStr(started)
+    Set server = started
+    Exit Function
+failed:
+    TryStart = Replace(Replace(Err.Description, vbCr, ""), vbLf, " ") & "."
+End Function
+
+Private Function Setting(ByVal wanted As String) As String
+    Dim settingsPath As String, channel As Integer, entry As String, parts As Variant, found As String
+    settingsPath = Environ("USERPROFILE") & Application.PathSeparator & "{{SETTINGS_FOLDER}}" & _
+        Application.PathSeparator & "{{SETTINGS_FILE}}"
+    If FileIsThere(settingsPath) Then
+        channel = FreeFile
+        Open settingsPath For Input As #channel
+        Do While Not EOF(channel)
+            Line Input #channel, entry
+            parts = Split(entry, """") ' Each line is "NAME","value".
+            If UBound(parts) >= 3 Then
+                If parts(1) = wanted Then found = parts(3)
+            End If
+        Loop
+        Close #channel
+    End If
+    If found = "" Then Err.Raise NOT_STARTED, , "There is no " & wanted & " in " & settingsPath
+    Setting = found
+End Function
+
+' Not Dir, which would disturb a macro that is listing files.
+Private Function FileIsThere(ByVal filePath As String) As Boolean
+    On Error Resume Next
+    FileIsThere = FileLen(filePath) > 0
+End Function
+
+Private Function LastLine(ByVal words As String) As String
+    Dim entry As Variant
+    For Each entry In Split(Replace(words, vbCr, ""), vbLf)
+        If Trim(entry) <> "" Then LastLine = Trim(entry)
+    Next entry
+End Function
