@@ -1,0 +1,123 @@
+"""Tables with a row per bond, read column by column into values."""
+
+import datetime
+import re
+from collections.abc import Callable, Collection
+from typing import Any, NamedTuple
+
+from xlhybrid.tables import terms
+from xlhybrid.tables.cells import Cell, Unread, is_placeholder, text_of
+from xlhybrid.tables.dates import read_dates
+from xlhybrid.tables.grid import MAX_BONDS, Grid, past_limit
+from xlhybrid.tables.headers import Layout
+from xlhybrid.tables.log import Log
+from xlhybrid.tables.numbers import COUPON, MARGIN, PRICE, RECOVERY, SPREAD, read_numbers
+from xlhybrid.tables.options import Options
+from xlhybrid.tables.table import STRAY_CELLS, Table, find_header, no_header
+
+QUOTE_FIELDS = ("price", "market_spread_bp", "bid_price", "ask_price")
+QUANTITIES = {
+    "coupon_pct": COUPON,
+    "recovery": RECOVERY,
+    **dict.fromkeys(("margin_bp", "step1_margin_bp", "step2_margin_bp"), MARGIN),
+    **dict.fromkeys(("market_spread_bp", "target_bp"), SPREAD),
+    **dict.fromkeys(("price", "bid_price", "ask_price"), PRICE),
+}
+_PAST_DATES = ("issue_date", "first_coupon")
+_DATES = (*_PAST_DATES, "first_call", "first_reset", "step1_date", "step2_date", "penultimate_coupon")
+_WORDS: dict[str, Callable[[str], object]] = {
+    "isin": terms.read_id,
+    "frequency": terms.read_frequency,
+    "day_count": terms.read_day_count,
+    "cumulative": terms.read_yes_or_no,
+    "currency": terms.read_currency,
+    "stray_cells": lambda _: Unread("lay past the last header; move the row's cells into place and clear it"),
+    **dict.fromkeys(("rating", "instrument_rating", "call_trigger", "deferral_trigger"), terms.read_rating),
+    **dict.fromkeys(("reset_index", "step1_index", "step2_index"), terms.read_index),
+}
+_PERPETUAL = re.compile(r"perp\w*\.?|undated|no maturity|endlos|unbefristet|∞", re.IGNORECASE)
+# Bloomberg's answer for a date that a perpetual does not have. Its other #N/A texts are failures.
+_NOT_APPLICABLE = "#n/a field not applicable"
+
+
+class Records(NamedTuple):
+    """For each row of a table, the value or `Unread` of every field that is not blank."""
+
+    table: Table
+    rows: list[dict[str, Any]]
+
+    def problems(self, index: int, but: Collection[str] = ()) -> list[str]:
+        if index in self.table.stray_cells:
+            return [STRAY_CELLS]
+        row = self.rows[index]
+        problems = [
+            self.table.problem(field, index, value)
+            for field, value in row.items()
+            if type(value) is Unread and field not in but
+        ]
+        if "isin" not in row:
+            problems.insert(0, f"{self.table.columns['isin'].header} is blank; give the bond any unique id")
+        return problems
+
+    def label(self, index: int) -> str:
+        """A row's id, or something to stand for it."""
+        isin = self.rows[index].get("isin")
+        return isin if isinstance(isin, str) else f"(row {self.table.body[index].number})"
+
+
+class RecordKind(NamedTuple):
+    """A layout with ids, and the columns of which its header must have at least one."""
+
+    layout: Layout
+    telling_fields: tuple[str, ...]
+    needs: str
+
+    def header_in(self, grid: Grid, options: Options) -> int | None:
+        def is_enough(fields: Collection[str]) -> bool:
+            return "isin" in fields and any(field in fields for field in self.telling_fields)
+
+        return find_header(grid, self.layout, options, is_enough)
+
+    def read(self, grid: Grid, options: Options, log: Log) -> Records:
+        header_index = self.header_in(grid, options)
+        if header_index is None:
+            raise no_header(grid, self.layout, options, self.needs)
+        table = Table(grid, header_index, self.layout, options, log)
+        if len(table.body) > MAX_BONDS:
+            raise past_limit(grid.name, MAX_BONDS, "rows")
+        table.report_columns()
+        rows: list[dict[str, Any]] = [{} for _ in table.body]
+        for field in table.columns:
+            cells = table.cells(field)
+            if cells.count(None) < len(cells):
+                for row, value in zip(rows, _read_column(table, field, cells), strict=True):
+                    if value is not None:
+                        row[field] = value
+        return Records(table, rows)
+
+
+def _read_column(table: Table, field: str, cells: list[Cell]) -> list[Any]:
+    if field in QUANTITIES:
+        return read_numbers(table, field, QUANTITIES[field])
+    if field in ("maturity", "penultimate_coupon"):
+        return _read_final_dates(table, field, cells)
+    if field in _DATES:
+        return read_dates(table, field, cells, is_past=field in _PAST_DATES)
+    read = _WORDS.get(field, str)
+    # A dash or "n/a" is a blank among terms, but in a name it is the user's text.
+    meanings = {
+        cell: None if cell is None or (read is not str and is_placeholder(cell)) else read(text_of(cell))
+        for cell in set(cells)
+    }
+    return [meanings[cell] for cell in cells]
+
+
+def _read_final_dates(table: Table, field: str, cells: list[Cell]) -> list[Any]:
+    """Dates that a perpetual lacks, in the ways that sources say so."""
+    texts = {cell for cell in cells if isinstance(cell, str)}
+    not_applicable = {text for text in texts if text.lower() == _NOT_APPLICABLE}
+    for text in not_applicable if field == "maturity" else ():
+        table.note(f'{table.columns[field].header} "{text}" was read as perpetual', field)
+    none = not_applicable | set(filter(_PERPETUAL.fullmatch, texts))
+    dates = read_dates(table, field, [None if cell in none else cell for cell in cells])
+    return [None if isinstance(date, datetime.date) and date.year == 9999 else date for date in dates]

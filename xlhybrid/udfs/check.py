@@ -1,0 +1,25 @@
+"""`RBS_CHECK`: how the tables of a sheet are understood."""
+
+from xlhybrid.excel.declaration import Cells, sheet_function
+from xlhybrid.tables.log import Finding
+from xlhybrid.tables.reading import Reading
+from xlhybrid.udfs.sources import DATA_DESCRIPTIONS
+
+__all__ = ["RBS_CHECK"]
+
+
+@sheet_function(**DATA_DESCRIPTIONS)
+def RBS_CHECK(
+    bonds: Cells = None,
+    settings: Cells = None,
+    matrix: Cells = None,
+    curve: Cells = None,
+    quotes: Cells = None,
+    swap_curve: Cells = None,
+) -> Cells:
+    """How the tables are read: the columns matched, the units and date order chosen, and why any row or
+    table fails."""
+    from xlhybrid.tables.review import review_tables
+
+    reading = Reading(bonds, settings, matrix, curve, quotes, swap_curve, allow_files=False)
+    return [list(Finding._fields), *map(list, review_tables(reading))]
