@@ -17,8 +17,10 @@ _NOTCHES = {label.upper(): n for labels in (MOODYS, STANDARD_AND_POORS) for n, l
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
 _MARKS_BEFORE = re.compile(r"^\(P\)", re.IGNORECASE)
 # Watch flags, outlooks and bracketed marks such as (hyb) or (EXP); then the letters for unsolicited etc.
+# DBRS's (high) and (low) are notches, not marks.
 _MARKS_AFTER = re.compile(
-    r"(/?\*[-+]?|\([a-z. ]+\)|/(?:watch)?(?:stable|positive|negative|developing|pos|neg|dev)|u|e|pi|sf)+$",
+    r"(/?\*[-+]?|\((?!(?:high|low|h|l)\))[a-z. ]+\)"
+    r"|/(?:watch)?(?:stable|positive|negative|developing|pos|neg|dev)|u|e|pi|sf)+$",
     re.IGNORECASE,
 )
 

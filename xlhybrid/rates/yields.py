@@ -41,7 +41,7 @@ def continuous_rate(price: float, amounts: Floats, years: Floats, repeat_years: 
     With `repeat_years` the last amount recurs for ever at that interval.
     """
     recurs = repeat_years is not None and amounts[-1] > 0
-    rate = 0.03
+    rate = 0.05
     for _ in range(_MAX_ITERATIONS):
         # Measured from the largest discount factor, so that none overflows.
         origin = float(years[0 if rate >= 0 else -1])

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -67,15 +68,20 @@ class Calibration:
         spreads_bp[self._layout] = model.spreads_bp(values)
         return np.asarray(spreads_bp - self._targets_bp)
 
-    def fit(self, left_out: Flags | None = None) -> MigrationMatrix:
-        from scipy.optimize import least_squares
+    def fit(self) -> MigrationMatrix:
+        return self._scaled(self._full_fit)
 
-        kept = slice(None) if left_out is None else ~left_out
+    @cached_property
+    def _full_fit(self) -> Floats:
+        return self._solve(np.ones(len(self._targets_bp), dtype=bool), np.zeros(self._freed.sum()))
+
+    def _solve(self, kept: Flags, start: Floats) -> Floats:
+        from scipy.optimize import least_squares
 
         def residuals_bp(theta: Floats) -> Floats:
             return np.concatenate([self.errors_bp(self._scaled(theta))[kept], self._ridge_bp * theta])
 
-        return self._scaled(least_squares(residuals_bp, np.zeros(self._freed.sum()), ftol=1e-6).x)
+        return np.asarray(least_squares(residuals_bp, start, ftol=1e-5).x)
 
     def left_out(self, isin: str) -> Flags:
         """A bond's targets, except its base case if it has others."""
@@ -91,7 +97,9 @@ class Calibration:
     def left_out_errors_bp(self, isins: Sequence[str]) -> dict[str, Floats]:
         """Each bond's errors on a matrix fitted without it."""
         masks = {isin: self.left_out(isin) for isin in isins}
-        errors_bp = self.errors_bp(self.fit(np.logical_or.reduce(list(masks.values()))))
+        # Starting from the full fit only saves steps: the search ends where the kept targets put it.
+        theta = self._solve(~np.logical_or.reduce(list(masks.values())), self._full_fit)
+        errors_bp = self.errors_bp(self._scaled(theta))
         return {isin: errors_bp[mask] for isin, mask in masks.items()}
 
     def _scaled(self, theta: Floats) -> MigrationMatrix:

@@ -1,13 +1,18 @@
 """Bond ids, however they are typed."""
 
 import re
+import string
 
-_VENDOR_SUFFIX = re.compile(r"\s+(CORP|GOVT|PFD|ISIN)$|(?<=\d)=R?$")
+_VENDOR_SUFFIX = re.compile(r"(@\w+)?\s+(CORP|GOVT|PFD|ISIN)$|(?<=\d)=R?$")
 _ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
+_LETTERS_AS_DIGITS = str.maketrans({letter: str(int(letter, 36)) for letter in string.ascii_uppercase})
+_DOUBLED = str.maketrans("0123456789", "0246813579")  # Twice a digit, with its own digits added up.
 
 
 def id_key(text: str) -> str:
     """The form in which two ids are compared: upper case, without spaces or a vendor's suffix."""
+    if text.isalnum():
+        return text.upper()
     return "".join(_VENDOR_SUFFIX.sub("", " ".join(text.upper().split())).split())
 
 
@@ -19,5 +24,5 @@ def has_wrong_check_digit(key: str) -> bool:
     """Whether an id has the shape of an ISIN but fails its Luhn check (ISO 6166)."""
     if not is_isin_shaped(key):
         return False
-    digits = [int(digit) for character in key for digit in str(int(character, 36))][::-1]
-    return (sum(digits[::2]) + sum(sum(divmod(2 * digit, 10)) for digit in digits[1::2])) % 10 != 0
+    digits = key.translate(_LETTERS_AS_DIGITS)[::-1]
+    return sum(map(int, digits[::2] + digits[1::2].translate(_DOUBLED))) % 10 != 0

@@ -12,7 +12,7 @@ from xlhybrid.rockbottom.bond import Bond
 from xlhybrid.rockbottom.timeline import Timeline, build_timeline
 from xlhybrid.rockbottom.universe import Market
 
-_RATE_SHIFT = 1e-4
+_RATE_SHIFT = 1e-7  # So small that one side is enough.
 
 
 @dataclass(frozen=True)
@@ -66,15 +66,12 @@ def effective_duration(
     rate = continuous_rate(dirty_price, amounts, years, repeat_years)
     if len(amounts) <= timeline.known_count:
         return float(amounts @ (years * np.exp(-rate * years))) / dirty_price
-    prices = []
-    for shift in (-_RATE_SHIFT, _RATE_SHIFT):
-        shifted = replace(curve, zero_rates=curve.zero_rates + shift)
-        moved = build_timeline(bond, replace(market, swap_curve=shifted))
-        values = _discounted_flows(moved, index, curve)[0] * np.exp(-(rate + shift) * years)
-        if repeat_years:
-            values[-1] /= -math.expm1(-(rate + shift) * repeat_years)
-        prices.append(float(values.sum()))
-    return (prices[0] - prices[1]) / (2 * _RATE_SHIFT * dirty_price)
+    shifted = replace(market, swap_curve=replace(curve, zero_rates=curve.zero_rates + _RATE_SHIFT))
+    values = _discounted_flows(build_timeline(bond, shifted), index, curve)[0]
+    values *= np.exp(-(rate + _RATE_SHIFT) * years)
+    if repeat_years and values[-1]:
+        values[-1] /= -math.expm1(-(rate + _RATE_SHIFT) * repeat_years)
+    return (1 - float(values.sum()) / dirty_price) / _RATE_SHIFT
 
 
 def _discounted_flows(

@@ -10,8 +10,9 @@ import numpy as np
 from xlhybrid.arrays import Flags, Floats
 from xlhybrid.credit.generator import generator_of
 from xlhybrid.errors import InputError
-from xlhybrid.rockbottom.recursion import Dynamics, Recursion, Scenarios
+from xlhybrid.rockbottom.recursion import Recursion, Scenarios
 from xlhybrid.rockbottom.resolved import ResolvedBond
+from xlhybrid.rockbottom.stack import Dynamics
 from xlhybrid.rockbottom.thesis import thesis_spreads_bp
 from xlhybrid.rockbottom.universe import Market
 

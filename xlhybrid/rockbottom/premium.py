@@ -10,8 +10,10 @@ from xlhybrid.rockbottom.model import Model
 
 # With fewer, one name would set the premium.
 MIN_QUOTES = 3
-_PREMIUM_RANGE = (-1.0, 10.0)
-_STENCIL = np.array([-1e-5, 0, 1e-5])
+_NODES = (1 - np.cos(np.linspace(0, np.pi, 8))) / 2  # Chebyshev points, from 0 to 1.
+_FIRST_WIDTH = 0.02
+_TOLERANCE = 1e-8
+_LARGEST_PREMIUM = 1.0
 _MAX_ROUNDS = 60
 # Close to its call, a bond that will not be called has a spread that is many times as sensitive to the
 # premium as the others. Uncapped, it would outvote them all.
@@ -25,37 +27,58 @@ class Premium:
 
 
 def implied_premiums(model: Model) -> Floats:
-    """For each quoted bond, the premium at which the model meets its price; NaN if there is none."""
-    targets = np.array([bond.quoted_dirty_price for bond in model.bonds], dtype=float)
-    spreads = np.array([bond.quoted_spread_bp for bond in model.bonds], dtype=float) / 1e4
-    premiums = np.minimum(np.maximum(0.8 * spreads, 0), 0.1)
-    # Halley's method cubes the error each round, unless an economic call puts kinks in the price.
-    last_step = 1e-7 if model.market.settings.call_rule == "economic" else 1e-4
-    lowest, highest = (np.full(len(targets), bound) for bound in _PREMIUM_RANGE)
+    """For each quoted bond, the premium at which the model meets its price; NaN if there is none.
+
+    A walk through the recursion costs little more for eight premiums than for one. So each round prices a
+    window of them, and interpolates. One round is usually enough.
+    """
+    quotes = np.array([(b.quoted_dirty_price, b.quoted_spread_bp) for b in model.bonds], dtype=float)
+    targets, spreads_bp = quotes.reshape(-1, 2).T
+    lows, widths = (
+        np.minimum(0.7e-4 * spreads_bp, 0.1) - _FIRST_WIDTH / 2,
+        np.full(len(targets), _FIRST_WIDTH),
+    )
     found, active = np.full(len(targets), np.nan), np.arange(len(targets))
     for _ in range(_MAX_ROUNDS):
-        values = model.values(premium=premiums[:, None] + _STENCIL)
+        premiums = lows[:, None] + widths[:, None] * _NODES
         with np.errstate(all="ignore"):
-            below, gap, above = np.log(values / targets[:, None]).T
-            slope, curvature = (above - below) / 2, above - 2 * gap + below
-            steps = -_STENCIL[2] * gap / (slope * np.maximum(1 - gap * curvature / (2 * slope**2), 0.3))
-        is_done = np.abs(steps) < last_step
-        found[active[is_done]] = (premiums + steps)[is_done]
-        going = ~is_done & (highest - lowest > 1e-9)
+            gaps = np.log(np.maximum(model.values(premium=premiums), 1e-300) / targets[:, None])
+            roots, errors = _interpolated_roots(premiums, gaps)
+            is_done = (errors < _TOLERANCE) & (gaps[:, 0] >= 0) & (gaps[:, -1] <= 0)
+            found[active[is_done]] = roots[is_done]
+            if is_done.all():
+                break
+            lows, widths = _next_windows(premiums, gaps)
+        going = ~is_done & (np.abs(lows) < _LARGEST_PREMIUM) & (widths > 1e-12)
         if not going.any():
             break
-        is_too_high = values[:, 1] < targets
-        lowest, highest = np.where(is_too_high, lowest, premiums), np.where(is_too_high, premiums, highest)
-        halved = np.minimum((lowest + highest) / 2, 2 * np.abs(premiums) + 0.02)
-        premiums = np.where(
-            (premiums + steps > lowest) & (premiums + steps < highest), premiums + steps, halved
-        )
-        if going.sum() < len(going) / 2:
-            model = model.only(going)
-            active, targets, premiums, lowest, highest = (
-                each[going] for each in (active, targets, premiums, lowest, highest)
-            )
+        model, active, targets = model.only(going), active[going], targets[going]
+        lows, widths = lows[going], widths[going]
     return found
+
+
+def _interpolated_roots(premiums: Floats, gaps: Floats) -> tuple[Floats, Floats]:
+    """The premium as a polynomial in the gap, at a gap of 0, and the size of that polynomial's last term."""
+    identity = np.eye(len(_NODES))
+    denominators = (gaps[:, None, :] - gaps[:, :, None] + identity).prod(axis=2)
+    numerators = np.where(identity, 1, gaps[:, None, :]).prod(axis=2)
+    terms = (premiums - premiums[:, :1]) / denominators
+    last_terms = terms.sum(axis=1) * np.abs(numerators).min(axis=1)
+    return premiums[:, 0] + (terms * numerators).sum(axis=1), np.abs(last_terms)
+
+
+def _next_windows(premiums: Floats, gaps: Floats) -> tuple[Floats, Floats]:
+    """Close in on the premiums that bracket the root, or else move towards it. NaN is a price too high."""
+    rows, count_too_low = np.arange(len(gaps)), (~(gaps <= 0)).sum(axis=1)
+    left = np.clip(count_too_low - 1, 0, len(_NODES) - 2)
+    low, high, width = premiums[rows, left], premiums[rows, left + 1], premiums[:, -1] - premiums[:, 0]
+    secant = low + (high - low) * gaps[rows, left] / (gaps[rows, left] - gaps[rows, left + 1])
+    # The log price is convex, so a secant falls short going up, but may fly far going down.
+    upwards = np.fmax(secant, high) - 0.1 * width
+    downwards = np.fmax(secant - 0.1 * width, low - 2.5 * width)
+    is_above, is_below = count_too_low == len(_NODES), count_too_low == 0
+    lows = np.where(is_above, upwards, np.where(is_below, downwards, low))
+    return lows, np.where(is_above | is_below, width, high - low)
 
 
 def fit_premium(model: Model, implied: Floats) -> Premium:
@@ -77,7 +100,7 @@ def fit_premium(model: Model, implied: Floats) -> Premium:
     premium = _weighted_median(implied, np.ones(len(implied)))
     gaps_bp: dict[float, Floats] = {}
     while premium not in gaps_bp:
-        spreads_bp = model.spreads_bp(model.values(premium=premium + _STENCIL[1:]))
+        spreads_bp = model.spreads_bp(model.values(premium=premium + np.array([0, 1e-5])))
         gaps_bp[premium] = np.nan_to_num(np.abs(spreads_bp[:, 0] - quotes_bp))
         slopes = np.maximum(np.nan_to_num(spreads_bp[:, 1] - spreads_bp[:, 0]), 1e-12)
         shares = np.minimum(_MAX_RELATIVE_WEIGHT * np.median(slopes) / slopes, 1)

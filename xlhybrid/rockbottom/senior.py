@@ -14,9 +14,10 @@ from xlhybrid.rates.yields import bullet_yields
 from xlhybrid.rockbottom.bond import check_recovery
 from xlhybrid.rockbottom.model import LOWEST_VALUE, why_no_spread
 from xlhybrid.rockbottom.pricer import ModelPrice
-from xlhybrid.rockbottom.recursion import Dynamics, Recursion, Scenarios
+from xlhybrid.rockbottom.recursion import Recursion, Scenarios
 from xlhybrid.rockbottom.schedule import PAR, Schedule
 from xlhybrid.rockbottom.settings import check_rate, check_risk_appetite
+from xlhybrid.rockbottom.stack import Dynamics
 
 SENIOR_MATRIX = "basic-8"
 SENIOR_RECOVERY = 0.45
