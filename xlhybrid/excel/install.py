@@ -99,5 +99,5 @@ def _replace(path: Path, content: bytes) -> None:
         with contextlib.suppress(OSError):
             draft.unlink()
         raise InputError(
-            f"cannot write {path} ({error.strerror}); close Excel, check that the folder is yours, and try again"
+            f"cannot write {path} ({error.strerror}); close Excel and check that you may write there"
         ) from error

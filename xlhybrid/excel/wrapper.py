@@ -1,7 +1,6 @@
 """The VBA source: fixed modules from vba/, and a wrapper generated for each declared function."""
 
 import re
-import textwrap
 from collections.abc import Iterable
 from importlib import metadata, resources
 
@@ -75,15 +74,15 @@ def _body(function: SheetFunction) -> list[str]:
 
 
 def _continued(statement: str, indent: int) -> str:
-    """A statement over several lines. It may break at any space, so its strings must hold none."""
-    lines = textwrap.wrap(
-        statement,
-        _LINE_WIDTH,
-        initial_indent=" " * indent,
-        subsequent_indent=" " * 8,
-        break_long_words=False,
-    )
-    return " _\n".join(lines)
+    """A statement over several lines. It breaks after commas, so its strings must hold none."""
+    first, *rest = statement.split(", ")
+    lines = [" " * indent + first]
+    for piece in rest:
+        if len(lines[-1]) + len(piece) < _LINE_WIDTH:
+            lines[-1] += f", {piece}"
+        else:
+            lines.append(" " * 8 + piece)
+    return ", _\n".join(lines)
 
 
 def _description(function: SheetFunction) -> str:

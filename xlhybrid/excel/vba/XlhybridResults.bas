@@ -6,9 +6,7 @@ Public Const XLHYBRID_FAILURE As String = "{{FAILURE_PREFIX}}"
 ' One longer text in an array can make Excel reject the whole array.
 Private Const LONGEST_TEXT As Long = 255
 
-' A record of a failed formula is an array with these places.
-Private Const SHEET_AT As Long = 0, ROW_AT As Long = 1, COLUMN_AT As Long = 2, HEIGHT_AT As Long = 3
-Private Const BREADTH_AT As Long = 4, FORMULA_AT As Long = 5, FUNCTION_AT As Long = 6, REASONS_AT As Long = 7
+' One record for each failed formula, by its first cell.
 Private records As Collection
 
 Public Function XlhybridAnswer(ByVal functionName As String, given As Variant, tableNames As Variant, _
@@ -106,26 +104,34 @@ Private Function Shortened(ByVal words As String) As String
 End Function
 
 Private Sub KeepReasons(caller As Object, ByVal functionName As String, reasons As Collection)
-    Dim key As String, record As Variant
+    Dim key As String, record As Object
     If records Is Nothing Then Set records = New Collection
     If records.Count = 0 And reasons.Count = 0 Then Exit Sub
     key = CellKey(caller)
-    record = Lookup(records, key)
-    If IsArray(record) Then
+    Set record = RecordAt(key)
+    If Not record Is Nothing Then
         If reasons.Count = 0 Then
             ' In =RBS(A1)-RBS(A2), the second call's success does not mend the first.
-            If record(FUNCTION_AT) <> functionName Then Exit Sub
+            If record.Item("function") <> functionName Then Exit Sub
             If UBound(Split(UCase(FormulaOf(caller)), functionName & "(")) > 1 Then Exit Sub
         End If
         records.Remove key
     End If
     If reasons.Count = 0 Then Exit Sub
-    records.Add Array(SheetKey(caller), caller.Row, caller.Column, caller.Rows.Count, caller.Columns.Count, _
-        FormulaOf(caller), functionName, reasons), key
+    Set record = New Collection
+    record.Add SheetKey(caller), "sheet"
+    record.Add caller.Row, "row"
+    record.Add caller.Column, "column"
+    record.Add caller.Rows.Count, "height"
+    record.Add caller.Columns.Count, "breadth"
+    record.Add FormulaOf(caller), "formula"
+    record.Add functionName, "function"
+    record.Add reasons, "reasons"
+    records.Add record, key
 End Sub
 
 Private Function ReasonFor(shown As Variant, source As Object, ByVal down As Long, ByVal across As Long) As String
-    Dim cell As Object, record As Variant
+    Dim cell As Object, record As Object
     If Not IsError(shown) Then Exit Function
     If CStr(shown) <> CStr(CVErr(xlErrValue)) Then
         ReasonFor = "This error is not from xlhybrid, whose functions fail with #VALUE!"
@@ -133,7 +139,8 @@ Private Function ReasonFor(shown As Variant, source As Object, ByVal down As Lon
     End If
     Set cell = source.Cells(down, across)
     If Not records Is Nothing Then
-        ReasonFor = RecordedReason(Lookup(records, CellKey(cell)), cell)
+        Set record = RecordAt(CellKey(cell))
+        ReasonFor = RecordedReason(record, cell)
         If ReasonFor <> "" Then Exit Function
         For Each record In records ' The cell may be part of another cell's spill.
             ReasonFor = RecordedReason(record, cell)
@@ -144,26 +151,33 @@ Private Function ReasonFor(shown As Variant, source As Object, ByVal down As Lon
         "if not, ask about the cells that it reads"
 End Function
 
-Private Function RecordedReason(record As Variant, cell As Object) As String
+Private Function RecordedReason(record As Object, cell As Object) As String
     Dim down As Long, across As Long, reasons As Collection, reason As String
-    If Not IsArray(record) Then Exit Function
-    down = cell.Row - record(ROW_AT)
-    across = cell.Column - record(COLUMN_AT)
+    If record Is Nothing Then Exit Function
+    down = cell.Row - record.Item("row")
+    across = cell.Column - record.Item("column")
     If down < 0 Or across < 0 Then Exit Function
-    Set reasons = record(REASONS_AT)
-    reason = Lookup(reasons, down & "," & across)
+    Set reasons = record.Item("reasons")
+    reason = ReasonAt(reasons, down & "," & across)
     ' As in =SUM(RBS(A1:A9)), the formula's own cell may show a failure from further down.
-    If reason = "" And down < record(HEIGHT_AT) And across < record(BREADTH_AT) Then reason = reasons(1)
+    If reason = "" And down < record.Item("height") And across < record.Item("breadth") Then
+        reason = reasons.Item(1)
+    End If
     If reason = "" Then Exit Function
-    If record(SHEET_AT) <> SheetKey(cell) Then Exit Function
+    If record.Item("sheet") <> SheetKey(cell) Then Exit Function
     ' A record outlives its formula, so check that the formula is still there.
-    If FormulaOf(cell.Offset(-down, -across)) <> record(FORMULA_AT) Then Exit Function
-    If FormulaOf(cell) = "" Or FormulaOf(cell) = record(FORMULA_AT) Then RecordedReason = reason
+    If FormulaOf(cell.Offset(-down, -across)) <> record.Item("formula") Then Exit Function
+    If FormulaOf(cell) = "" Or FormulaOf(cell) = record.Item("formula") Then RecordedReason = reason
 End Function
 
-Private Function Lookup(items As Collection, ByVal key As String) As Variant
+Private Function RecordAt(ByVal key As String) As Object
     On Error Resume Next
-    Lookup = items(key)
+    Set RecordAt = records.Item(key)
+End Function
+
+Private Function ReasonAt(reasons As Collection, ByVal key As String) As String
+    On Error Resume Next
+    ReasonAt = reasons.Item(key)
 End Function
 
 Private Function FormulaOf(area As Object) As String

@@ -1,0 +1,106 @@
+"""xlwings' real UDF server and Windows converters in a child process, with pywin32 stubbed.
+
+A process of its own, because xlwings' decorators must be the Windows ones before xlhybrid is imported.
+"""
+
+import ctypes
+import datetime as dt
+import importlib
+import pickle
+import subprocess
+import sys
+import time
+import traceback
+from unittest.mock import MagicMock
+
+# What COM passes for an omitted argument and for Excel's errors.
+MISSING = -2147352572
+_FIRST_ERROR = -2146828288
+ERROR_NUMBERS = {"#NULL!": 2000, "#DIV/0!": 2007, "#VALUE!": 2015, "#REF!": 2023, "#NAME?": 2029}
+ERROR_NUMBERS |= {"#NUM!": 2036, "#N/A": 2042, "#SPILL!": 2045}
+
+
+def com_error(number):
+    return _FIRST_ERROR + number
+
+
+class PythonError(Exception):
+    """An exception that got out of a function, worded as pywin32 hands it to VBA."""
+
+
+class ComServer:
+    """`extra_module` declares more functions, which are served as if they were in xlhybrid.udfs."""
+
+    def __init__(self, extra_module=None):
+        command = [sys.executable, __file__, *([extra_module] if extra_module else [])]
+        self._process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        self.seconds = 0.0
+
+    def call(self, function, *arguments, module="xlhybrid.udfs"):
+        """Ranges are tuples of rows. The result is one value, a flat list for one row, or a list of rows."""
+        pickle.dump((module, function, arguments), self._process.stdin)
+        self._process.stdin.flush()
+        succeeded, result, seconds = pickle.load(self._process.stdout)
+        self.seconds += seconds
+        if not succeeded:
+            raise PythonError(f"Unexpected Python Error: {result}")
+        return result
+
+    def close(self):
+        self._process.communicate(timeout=30)
+
+
+def _stub_pywin32():
+    names = "pythoncom pywintypes win32api win32con win32event win32gui win32process win32timezone win32com"
+    inner = "client client.dynamic server server.dispatcher server.policy server.util"
+    for name in [*names.split(), *(f"win32com.{each}" for each in inner.split())]:
+        sys.modules[name] = MagicMock()
+    sys.modules["pywintypes"].TimeType = dt.datetime
+    sys.modules["pywintypes"].com_error = type("com_error", (Exception,), {})
+    sys.modules["win32timezone"].TimeZoneInfo.utc = lambda: dt.UTC
+    sys.modules["win32com"].server.util.unwrap.side_effect = ValueError("not a wrapped Python object")
+    for name in ("CDispatch", "CoClassBaseClass", "DispatchBaseClass"):
+        setattr(sys.modules["win32com.client"], name, type(name, (), {}))
+    sys.modules["pythoncom"].__file__ = "pythoncom.dll"
+    ctypes.oledll = ctypes.windll = ctypes.PyDLL = MagicMock()
+
+
+def _windows_xlwings():
+    """Do what xlwings' __init__ does on Windows."""
+    import atexit
+
+    import xlwings
+
+    if sys.platform != "win32":
+        _stub_pywin32()
+        from xlwings import _xlwindows, udfs
+
+        atexit.unregister(_xlwindows.cleanup)  # It would look for Excel processes to end.
+        xlwings.engines.add(xlwings.Engine(impl=_xlwindows.engine))
+        xlwings.engines.active = xlwings.engines["excel"]
+        xlwings.func, xlwings.arg, xlwings.ret = udfs.xlfunc, udfs.xlarg, udfs.xlret
+    from xlwings.com_server import XLPython
+
+    return XLPython()
+
+
+def _serve(extra_modules):
+    requests, replies = sys.stdin.buffer, sys.stdout.buffer
+    sys.stdout = sys.stderr
+    server = _windows_xlwings()
+    for name in extra_modules:
+        module = importlib.import_module(name)
+        vars(importlib.import_module("xlhybrid.udfs")).update({n: getattr(module, n) for n in module.__all__})
+    while requests.peek(1):
+        request = pickle.load(requests)
+        start = time.perf_counter()
+        try:
+            outcome = (True, server.CallUDF(*request))
+        except Exception:
+            outcome = (False, traceback.format_exc())
+        pickle.dump((*outcome, time.perf_counter() - start), replies)
+        replies.flush()
+
+
+if __name__ == "__main__":
+    _serve(sys.argv[1:])
