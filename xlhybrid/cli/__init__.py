@@ -3,7 +3,7 @@
 import click
 
 from xlhybrid import __version__
-from xlhybrid.cli import addin, pricing
+from xlhybrid.cli import addin, calibrate, check, pricing, structural
 from xlhybrid.errors import InputError
 
 
@@ -26,5 +26,11 @@ def main() -> None:
     """
 
 
-for _command in (*pricing.COMMANDS, *addin.COMMANDS):
+for _command in (
+    *pricing.COMMANDS,
+    calibrate.calibrate_command,
+    check.check,
+    *structural.COMMANDS,
+    *addin.COMMANDS,
+):
     main.add_command(_command)

@@ -1,0 +1,137 @@
+"""The shareholders' best time to default before the call date.
+
+Equity is its payoff at the call date plus the net cash flow earned while the assets are above the boundary.
+It is zero on the boundary, which gives an integral equation. It is solved at all dates at once, on a
+grid even in the square root of the time left, because the boundary leaves the call date that steeply.
+"""
+
+import functools
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.linalg import solve_triangular
+from scipy.special import ndtr
+
+from xlhybrid.structural.blocks import Diffusion, Numbers, Payoff, log_level
+
+_STEPS = 48
+_POINTS_A_STEP = 64
+_POINTS_TODAY = 256
+_WARM_UP_ITERATIONS = 3
+_MAX_ITERATIONS = 300
+_TOLERANCE = 1e-7
+_BUMP = 1e-7
+
+
+@dataclass(frozen=True)
+class Shareholders:
+    """Their position until the call date: the assets' payout less the coupon, then `payoff`."""
+
+    assets: Diffusion
+    coupon: float  # an amount a year
+    years: float
+    payoff: Payoff
+    worthless_below: float  # the asset level under which `payoff` is zero
+
+    @property
+    def payout_rate(self) -> Numbers:
+        return self.assets.rate - self.assets.drift
+
+    @property
+    def break_even(self) -> Numbers:
+        """Above this level the payout covers the coupon, so nobody defaults."""
+        return self.coupon / self.payout_rate
+
+
+@dataclass(frozen=True)
+class Boundary:
+    """Log asset levels, from the call date back to today."""
+
+    log_levels: Numbers
+
+    def at(self, share_of_time_left: Numbers) -> Numbers:
+        return np.exp(np.interp(np.sqrt(share_of_time_left), _nodes(), self.log_levels))
+
+
+def _nodes() -> Numbers:
+    return np.linspace(0.0, 1.0, _STEPS + 1)
+
+
+@functools.cache
+def _quadrature(points: int) -> tuple[Numbers, Numbers]:
+    """Points and weights on (0, 1) that absorb a square root at either end."""
+    nodes, weights = np.polynomial.legendre.leggauss(points)
+    angle = (nodes + 1) * np.pi / 4
+    return np.sin(angle) ** 2, weights * np.sin(2 * angle) * np.pi / 4
+
+
+@functools.cache
+def _interpolation() -> Numbers:
+    """Node x point x node: from the boundary at the nodes to the boundary at each node's later points."""
+    elapsed, _ = _quadrature(_POINTS_A_STEP)
+    later = np.outer(_nodes()[1:], np.sqrt(1 - elapsed))
+    return np.maximum(1 - np.abs(later[..., None] - _nodes()) * _STEPS, 0.0)
+
+
+def _net_flows(
+    holders: Shareholders, log_assets: Numbers, log_boundary: Numbers, waits: Numbers
+) -> tuple[Numbers, Numbers, Numbers]:
+    """After each wait: the payout and the coupon above the boundary, and the saving from raising it."""
+    assets = holders.assets
+    spread = assets.volatility * np.sqrt(waits)
+    distance = (log_assets - log_boundary + assets.log_drift * waits) / spread
+    discount = np.exp(-assets.rate * waits)
+    payout = holders.payout_rate * np.exp(log_assets - holders.payout_rate * waits) * ndtr(distance + spread)
+    density = np.exp(-(distance**2) / 2) / (spread * np.sqrt(2 * np.pi))
+    shortfall = holders.coupon - holders.payout_rate * np.exp(log_boundary)
+    return payout, holders.coupon * discount * ndtr(distance), shortfall * discount * density
+
+
+def _payoff_value(holders: Shareholders, log_assets: Numbers, years: Numbers) -> Numbers:
+    assets = replace(holders.assets, start=np.exp(log_assets))
+    return assets.present_values([holders.payoff], 0.0, years)[0]
+
+
+def equity_value(holders: Shareholders, boundary: Boundary) -> Numbers:
+    elapsed, weights = _quadrature(_POINTS_TODAY)
+    start, years = np.log(holders.assets.start), holders.years
+    payout, coupon, _ = _net_flows(holders, start, log_level(boundary.at(1 - elapsed)), elapsed * years)
+    return _payoff_value(holders, start, years) + years * weights @ (payout - coupon)
+
+
+def _equity_on_boundary(holders: Shareholders, log_levels: Numbers) -> tuple[Numbers, Numbers, Numbers]:
+    """At each node: equity, its slope if assets and boundary rise together, and its boundary slopes."""
+    elapsed, weights = _quadrature(_POINTS_A_STEP)
+    years, here = holders.years * _nodes()[1:] ** 2, log_levels[1:]
+    weights = np.outer(years, weights)
+    payout, coupon, saving = _net_flows(
+        holders, here[:, None], _interpolation() @ log_levels, np.outer(years, elapsed)
+    )
+    payoff, bumped = _payoff_value(holders, np.array([here, here + _BUMP]), years)
+    equity = payoff + (weights * (payout - coupon)).sum(axis=1)
+    receipts = (bumped - payoff) / _BUMP + (weights * payout).sum(axis=1)
+    return equity, receipts, ((weights * saving)[:, None, :] @ _interpolation())[:, 0, :]
+
+
+def optimal_boundary(holders: Shareholders) -> Boundary:
+    """The boundary, or NaN throughout if the iteration does not settle."""
+    ceiling = log_level(holders.break_even)
+    log_levels = np.full(_STEPS + 1, min(log_level(holders.worthless_below), ceiling))
+    if holders.coupon == 0:
+        return Boundary(log_levels)
+    # Beyond one standard deviation of the assets, a slope says little.
+    longest_step = np.minimum(holders.assets.volatility * np.sqrt(holders.years) * _nodes()[1:], 0.5)
+    for iteration in range(_MAX_ITERATIONS):
+        equity, receipts, savings = _equity_on_boundary(holders, log_levels)
+        if iteration < _WARM_UP_ITERATIONS:
+            # Moving the whole boundary together is slow but sure, and brings Newton's method within reach.
+            step = -equity / receipts
+        else:
+            own_slope = np.maximum(receipts - savings.sum(axis=1), 0.0) + 1e-9 * receipts
+            step = -solve_triangular(
+                savings[:, 1:] + np.diag(own_slope + 1e-300), equity, lower=True, check_finite=False
+            )
+        log_levels[1:] = np.minimum(log_levels[1:] + np.clip(step, -longest_step, longest_step), ceiling)
+        if np.abs(step).max() < _TOLERANCE:
+            return Boundary(log_levels)
+    return Boundary(np.full(_STEPS + 1, np.nan))

@@ -1,0 +1,118 @@
+"""Root searches: every zero of one equation, one zero each of many, and the zeros of a pair."""
+
+import functools
+from collections.abc import Callable, Iterator
+
+import numpy as np
+
+from xlhybrid.structural.blocks import Numbers
+
+# A relative price gap that is only rounding, and one that shows a sign change to have been a jump.
+ROUNDING = 1e-12
+_JUMP = 1e-6
+_BUMP = 1e-7
+_NEWTON_STEPS = 12
+
+
+def crossings(gap: Callable[[Numbers], Numbers], grid: Numbers) -> Iterator[float]:
+    """Each zero of a relative price gap over the grid, lowest first. `gap` takes arrays."""
+    gaps = np.full(len(grid), gap(grid))
+    gaps[np.abs(gaps) < ROUNDING] = 0.0
+    for place, here in enumerate(gaps):
+        if here == 0 and not (place and gaps[place - 1]):
+            yield float(grid[place])
+        elif place and gaps[place - 1] and here * gaps[place - 1] <= 0:
+            yield from first_zero(gap, grid[place - 1], grid[place], side=np.sign(gaps[place - 1]))
+        elif _turns_near_zero(gaps, place):
+            yield from _zeros_around_turn(gap, grid[place - 1], grid[place + 1], side=np.sign(here))
+
+
+def _turns_near_zero(gaps: Numbers, place: int) -> bool:
+    """Whether a peak or trough here could hide two zeros between grid points."""
+    if not 0 < place < len(gaps) - 1:
+        return False
+    before, after = gaps[place - 1] / gaps[place], gaps[place + 1] / gaps[place]
+    return bool(before > 1 and after > 1 and before + after > 3)
+
+
+def _zeros_around_turn(
+    gap: Callable[[Numbers], Numbers], low: float, high: float, side: float
+) -> Iterator[float]:
+    from scipy.optimize import minimize_scalar
+
+    turn = minimize_scalar(lambda x: side * gap(np.float64(x)), bounds=(low, high), options={"xatol": 1e-8})
+    if turn.fun < 0:
+        yield from first_zero(gap, low, turn.x, side)
+        yield from first_zero(gap, turn.x, high, -side)
+
+
+def first_zero(gap: Callable[[Numbers], Numbers], low: float, high: float, side: float) -> Iterator[float]:
+    """Where a gap that starts on one `side` of zero reaches it, unless it jumps across.
+
+    It may then stay at zero: debt that can be called today is at par for every coupon above its par coupon.
+    """
+    root = root_between(lambda x: gap(x) - 2 * side * ROUNDING, low, high)
+    if abs(gap(np.float64(root))) < _JUMP:
+        yield root
+
+
+def root_between(function: Callable[[Numbers], Numbers], low: float, high: float) -> float:
+    """The root, or the end nearer to one if the signs at the ends agree."""
+    # Imported here, because it takes longer to load than a thousand prices take to compute.
+    from scipy.optimize import brentq
+
+    known = functools.cache(lambda x: float(function(np.float64(x))))
+    try:
+        return float(brentq(known, low, high, xtol=1e-13, rtol=1e-12, maxiter=500, disp=False))
+    except ValueError:
+        return float(min(low, high, key=lambda x: abs(known(x))))
+
+
+def rising_roots(
+    gap_and_slope: Callable[[Numbers], tuple[Numbers, Numbers]], low: Numbers, high: Numbers, start: Numbers
+) -> Numbers:
+    """Where each of many functions rises through zero: Newton's method, bisecting if it leaves the bracket.
+
+    scipy's elementwise search spends milliseconds on set-up, which is more than a whole price may take.
+    """
+    x = start
+    for _ in range(100):
+        gap, slope = gap_and_slope(x)
+        low, high = np.where(gap < 0, x, low), np.where(gap < 0, high, x)
+        newton = x - gap / slope
+        previous, x = x, np.where((low <= newton) & (newton <= high), newton, (low + high) / 2)
+        if not (np.abs(x - previous) > 1e-11 * (1 + np.abs(x))).any():
+            break
+    return x
+
+
+def joint_roots(
+    gaps: Callable[[Numbers, Numbers], Numbers], lowest: float, highest: float
+) -> Iterator[tuple[Numbers, Numbers]]:
+    """Pairs (x, y) at which two gaps are both zero. The first gap rises with x, and `gaps` takes arrays.
+
+    Newton's method climbs to the lowest pair in a few steps where the gaps are smooth. Where it meets a
+    kink, y is scanned, with x solved at each.
+    """
+    pair = np.full(2, lowest)
+    for _ in range(_NEWTON_STEPS):
+        bumped = gaps(*(pair[:, None] + _BUMP * np.eye(2, 3, 1)))
+        slopes = (bumped[:, 1:] - bumped[:, :1]) / _BUMP
+        if not (np.linalg.det(slopes) > 1e-4 and slopes[0, 0] > 0):
+            break
+        if np.abs(bumped[:, 0]).max() < 100 * ROUNDING:
+            yield pair[0], pair[1]
+            break
+        pair = np.clip(pair - np.linalg.solve(slopes, bumped[:, 0]), lowest, highest)
+
+    def solved_x(y: Numbers) -> Numbers:
+        def gap_and_slope(x: Numbers) -> tuple[Numbers, Numbers]:
+            here, bumped = gaps(np.array([x, x + _BUMP]), np.array([y, y]))[0]
+            return np.where(np.abs(here) < ROUNDING, 0.0, here), (bumped - here) / _BUMP
+
+        return rising_roots(gap_and_slope, lowest, highest, np.full(np.shape(y), lowest))
+
+    grid = lowest + (highest - lowest) * np.linspace(0.0, 1.0, 100) ** 3
+    for y in map(np.float64, crossings(lambda y: gaps(solved_x(y), y)[1], grid)):
+        if np.abs(gaps(x := solved_x(y), y)).max() < _JUMP:
+            yield x, y

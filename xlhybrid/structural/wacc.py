@@ -1,0 +1,25 @@
+"""The issuer's cost of capital with a hybrid (Schaffner, 2010, section 3.2.1)."""
+
+from xlhybrid.errors import InputError
+from xlhybrid.structural.ranges import check_numbers
+
+
+def hybrid_wacc(
+    *,
+    debt: float,
+    hybrid: float,
+    equity: float,
+    cost_of_debt: float,
+    cost_of_hybrid: float,
+    cost_of_equity: float,
+    tax_rate: float,
+    deductible_share: float = 1.0,
+) -> float:
+    """The weighted average cost of capital after tax. `deductible_share` is that of the hybrid's coupon."""
+    check_numbers(locals())
+    capital = debt + hybrid + equity
+    if capital == 0:
+        raise InputError("debt, hybrid and equity are all 0; enter the amount of each")
+    debt_cost = (1 - tax_rate) * cost_of_debt * debt
+    hybrid_cost = (1 - tax_rate * deductible_share) * cost_of_hybrid * hybrid
+    return (debt_cost + hybrid_cost + cost_of_equity * equity) / capital

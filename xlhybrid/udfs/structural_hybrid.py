@@ -1,0 +1,99 @@
+"""The HYBRID_ spreadsheet functions: a hybrid that ranks below senior debt."""
+
+from xlhybrid.excel.declaration import Cells, sheet_function
+from xlhybrid.udfs.structural_arguments import DESCRIPTIONS
+from xlhybrid.udfs.structural_cells import Instrument, each_wacc
+
+_HYBRID = Instrument("HybridCapital")
+
+
+@sheet_function(**DESCRIPTIONS)
+def HYBRID_PRICE(
+    asset_value: Cells,
+    senior_face: Cells,
+    hybrid_face: Cells,
+    senior_coupon_rate: Cells,
+    hybrid_coupon_rate: Cells,
+    risk_free_rate: Cells,
+    asset_drift: Cells,
+    volatility: Cells,
+    protection_years: Cells,
+    step_up: Cells = None,
+    omission_ratio: Cells = None,
+    protection_barrier: Cells = None,
+) -> Cells:
+    """The value of a hybrid that ranks below senior debt, in the units of its face value."""
+    return _HYBRID.prices(locals())
+
+
+@sheet_function(**DESCRIPTIONS)
+def HYBRID_COUPON(
+    asset_value: Cells,
+    senior_face: Cells,
+    hybrid_face: Cells,
+    risk_free_rate: Cells,
+    asset_drift: Cells,
+    volatility: Cells,
+    protection_years: Cells,
+    step_up: Cells = None,
+    omission_ratio: Cells = None,
+    protection_barrier: Cells = None,
+) -> Cells:
+    """The hybrid's par coupon rate, with the senior debt at par too."""
+    return _HYBRID.each("par_coupon", locals())
+
+
+@sheet_function(**DESCRIPTIONS)
+def HYBRID_DETAIL(
+    asset_value: Cells,
+    senior_face: Cells,
+    hybrid_face: Cells,
+    senior_coupon_rate: Cells,
+    hybrid_coupon_rate: Cells,
+    risk_free_rate: Cells,
+    asset_drift: Cells,
+    volatility: Cells,
+    protection_years: Cells,
+    step_up: Cells = None,
+    omission_ratio: Cells = None,
+    protection_barrier: Cells = None,
+    market_price: Cells = None,
+) -> Cells:
+    """Label and value rows: claims, both par coupons, call value and barriers. Or why there is no price."""
+    return _HYBRID.detail(locals())
+
+
+@sheet_function(**DESCRIPTIONS)
+def HYBRID_IMPLIED_VOL(
+    market_price: Cells,
+    asset_value: Cells,
+    senior_face: Cells,
+    hybrid_face: Cells,
+    senior_coupon_rate: Cells,
+    hybrid_coupon_rate: Cells,
+    risk_free_rate: Cells,
+    asset_drift: Cells,
+    protection_years: Cells,
+    step_up: Cells = None,
+    omission_ratio: Cells = None,
+    protection_barrier: Cells = None,
+    min_volatility: Cells = None,
+    max_volatility: Cells = None,
+) -> Cells:
+    """The asset volatility that gives a market price. If there is none, or several, HYBRID_DETAIL says so."""
+    return _HYBRID.each("implied_volatility", locals())
+
+
+@sheet_function(**DESCRIPTIONS)
+def HYBRID_WACC(
+    debt: Cells,
+    hybrid: Cells,
+    equity: Cells,
+    cost_of_debt: Cells,
+    cost_of_hybrid: Cells,
+    cost_of_equity: Cells,
+    tax_rate: Cells,
+    deductible_share: Cells = None,
+) -> Cells:
+    """The issuer's weighted average cost of capital after tax, with a hybrid in its capital."""
+    return each_wacc(locals())

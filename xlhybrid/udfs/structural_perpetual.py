@@ -1,0 +1,111 @@
+"""The PERP_ spreadsheet functions: risky perpetual debt."""
+
+from xlhybrid.excel.declaration import Cells, sheet_function
+from xlhybrid.udfs.structural_arguments import DESCRIPTIONS
+from xlhybrid.udfs.structural_cells import Instrument
+
+_PERP = Instrument("Perpetual")
+
+
+@sheet_function(**DESCRIPTIONS)
+def PERP_PRICE(
+    asset_value: Cells,
+    face_value: Cells,
+    coupon_rate: Cells,
+    risk_free_rate: Cells,
+    asset_drift: Cells,
+    volatility: Cells,
+    call_style: Cells = None,
+    protection_years: Cells = None,
+    step_up: Cells = None,
+    call_price: Cells = None,
+    call_barrier: Cells = None,
+    default_rule: Cells = None,
+    initial_barrier: Cells = None,
+    barrier_growth_rate: Cells = None,
+) -> Cells:
+    """The value of risky perpetual debt, in the units of its face value."""
+    return _PERP.prices(locals())
+
+
+@sheet_function(**DESCRIPTIONS)
+def PERP_COUPON(
+    asset_value: Cells,
+    face_value: Cells,
+    risk_free_rate: Cells,
+    asset_drift: Cells,
+    volatility: Cells,
+    call_style: Cells = None,
+    protection_years: Cells = None,
+    step_up: Cells = None,
+    call_price: Cells = None,
+    call_barrier: Cells = None,
+    default_rule: Cells = None,
+    initial_barrier: Cells = None,
+    barrier_growth_rate: Cells = None,
+) -> Cells:
+    """The lowest coupon rate that prices risky perpetual debt at par."""
+    return _PERP.each("par_coupon", locals())
+
+
+@sheet_function(**DESCRIPTIONS)
+def PERP_DETAIL(
+    asset_value: Cells,
+    face_value: Cells,
+    coupon_rate: Cells,
+    risk_free_rate: Cells,
+    asset_drift: Cells,
+    volatility: Cells,
+    call_style: Cells = None,
+    protection_years: Cells = None,
+    step_up: Cells = None,
+    call_price: Cells = None,
+    call_barrier: Cells = None,
+    default_rule: Cells = None,
+    initial_barrier: Cells = None,
+    barrier_growth_rate: Cells = None,
+    market_price: Cells = None,
+) -> Cells:
+    """Label and value rows: claims, par coupon, call value and barriers. Or why there is no price."""
+    return _PERP.detail(locals())
+
+
+@sheet_function(**DESCRIPTIONS)
+def PERP_IMPLIED_VOL(
+    market_price: Cells,
+    asset_value: Cells,
+    face_value: Cells,
+    coupon_rate: Cells,
+    risk_free_rate: Cells,
+    asset_drift: Cells,
+    call_style: Cells = None,
+    protection_years: Cells = None,
+    step_up: Cells = None,
+    call_price: Cells = None,
+    call_barrier: Cells = None,
+    default_rule: Cells = None,
+    initial_barrier: Cells = None,
+    barrier_growth_rate: Cells = None,
+    min_volatility: Cells = None,
+    max_volatility: Cells = None,
+) -> Cells:
+    """The asset volatility that gives a market price. If there is none, or several, PERP_DETAIL says so."""
+    return _PERP.each("implied_volatility", locals())
+
+
+@sheet_function(**DESCRIPTIONS)
+def PERP_BOUNDARY(
+    asset_value: Cells,
+    face_value: Cells,
+    coupon_rate: Cells,
+    risk_free_rate: Cells,
+    asset_drift: Cells,
+    volatility: Cells,
+    call_style: Cells = None,
+    protection_years: Cells = None,
+    step_up: Cells = None,
+    call_price: Cells = None,
+    call_barrier: Cells = None,
+) -> Cells:
+    """The shareholders' optimal default boundary up to the call date: a header and 41 rows."""
+    return _PERP.table("default_boundary", locals())
