@@ -98,6 +98,6 @@ def grid_of_frame(name: str, frame: Any) -> Grid:
     body = frame.astype(object).where(frame.notna(), None).to_numpy().tolist()
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         header = [*frame.index.names, *header]
-        labels = frame.index.to_frame(allow_duplicates=True).astype(object).to_numpy().tolist()
+        labels = [list(label) if isinstance(label, tuple) else [label] for label in frame.index]
         body = [label + row for label, row in zip(labels, body, strict=True)]
     return grid_of_range(name, [header, *body])._replace(form="a DataFrame")

@@ -18,16 +18,16 @@ _HINTS = {
         "continuous": "continuous continuously",
         "annual": "annual annually",
         "semiannual": "semiannual semiannually",
-        "dmy": "dmy",
-        "mdy": "mdy",
+        "dmy": "dayfirst",
+        "mdy": "monthfirst",
         "": "in compounded compounding eur usd gbp pa",
     }.items()
     for word in words.split()
 }
 _SPELLINGS = (
     (r"basis.?points?", " bp "), (r"per.?cent\b", " % "), (r"semi.annual", "semiannual"), (r"p\.a\.", " "),
-    (r"(dd|tt|jj)\W?mm\W?[yja]{2,4}", " dmy "), (r"mm\W?dd\W?y{2,4}", " mdy "), (r"y{4}\W?mm\W?dd", " "),
-    (r"^tr\.(fi)?", ""), (r"(?<=[a-z]{3})(pct|bps?)$", r" \1"),
+    (r"(dd|tt|jj)\W?mm\W?[yja]{2,4}", " dayfirst "), (r"mm\W?dd\W?y{2,4}", " monthfirst "),
+    (r"y{4}\W?mm\W?dd", " "), (r"^tr\.(fi)?", ""), (r"(?<=[a-z]{3})(pct|bps?)$", r" \1"),
 )  # fmt: skip
 
 

@@ -91,7 +91,8 @@ def _key(label: Cell) -> str:
     """The form in which a row's label and a column's are compared, whichever agency spells them."""
     text = tidy_label(text_of(label)[:60]).upper().removesuffix("(%)").removesuffix("%")
     notches = notches_of_state(text)
-    return f"notch {notches.start:02}" if notches else _SPECIAL_LABELS.get(text, text)
+    # A band goes by its middle, so that Baa meets BBB.
+    return f"notch {notches[(len(notches) - 1) // 2]:02}" if notches else _SPECIAL_LABELS.get(text, text)
 
 
 def _find_frame(grid: Grid) -> _Frame | None:

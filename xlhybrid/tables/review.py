@@ -89,6 +89,7 @@ def _review_table(reading: Reading, kind: str, grid: Grid | str, overrides: Mapp
         own.provide(kind, grid)
         log.add("Settings", "convention", own.settings.convention)
     elif kind not in TABLES and isinstance(grid, Grid):
+        log.add(grid.name, "source", f"{kind}, from {grid.form}")
         targets = build_targets(TARGET_TABLE.read(grid, reading.options, log))
         log.add(grid.name, "targets", f"{len(targets):,} spreads of {len({t.isin for t in targets}):,} bonds")
     else:

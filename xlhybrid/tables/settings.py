@@ -97,8 +97,9 @@ def read_settings(grid: Grid | None, overrides: Mapping[str, object], log: Log) 
 
 
 def looks_like_settings(grid: Grid) -> bool:
-    rows = grid.rows[:MAX_TITLE_ROWS]
-    return any(_is_header(row.filled) or _folded(text_of(row.filled[0])) in _KNOWN for row in rows)
+    rows = [row.filled for row in grid.rows[:MAX_TITLE_ROWS] if len(row.filled) > 1]
+    names = [_folded(text_of(cells[0])) for cells in rows if not _is_header(cells)]
+    return bool(rows) and (not names or 2 * sum(name in _KNOWN for name in names) > len(names))
 
 
 def _model_settings(values: Mapping[str, Any], entries: Mapping[str, _Entry]) -> Settings:

@@ -141,11 +141,11 @@ def kind_of(grid: Grid, options: Options) -> str | None:
             return "Targets"
     if quotes_at is not None:
         return "Quotes"
+    if looks_like_settings(grid):
+        return "Settings"
     if looks_like_curve(grid, options):
         return "Curve"
-    if looks_like_matrix(grid):
-        return "Matrix"
-    return "Settings" if looks_like_settings(grid) else None
+    return "Matrix" if looks_like_matrix(grid) else None
 
 
 def grid_in(opened: "Grid | Workbook", kind: str, options: Options) -> Grid:

@@ -75,6 +75,8 @@ def read_index(text: str) -> int | Unread:
         return FLOATING if is_floating and years == 1 else years
     if is_floating:
         return FLOATING
+    if (match := re.search(r"\b(\d{2,3}) ?m", words)) and int(match[1]) % 12 == 0:
+        return int(match[1]) // 12
     if lacks_tenor(text):
         return USUAL_RESET_YEARS
     return unread(text, "is not a known index; write Euribor, or a swap such as 5Y swap")
