@@ -17,9 +17,6 @@ from xlhybrid.structural.blocks import Diffusion, Numbers, Payoff, log_level
 _STEPS = 48
 _POINTS_A_STEP = 64
 _POINTS_TODAY = 256
-_WARM_UP_ITERATIONS = 3
-_MAX_ITERATIONS = 300
-_TOLERANCE = 1e-7
 _BUMP = 1e-7
 
 
@@ -113,25 +110,46 @@ def _equity_on_boundary(holders: Shareholders, log_levels: Numbers) -> tuple[Num
     return equity, receipts, ((weights * saving)[:, None, :] @ _interpolation())[:, 0, :]
 
 
+def _shift(equity: Numbers, receipts: Numbers, _savings: Numbers) -> Numbers:
+    """Each node's step if the whole boundary moved with it: slow but sure."""
+    return -equity / receipts
+
+
+def _newton_step(equity: Numbers, receipts: Numbers, savings: Numbers) -> Numbers:
+    own_slope = np.maximum(receipts - savings.sum(axis=1), 0.0) + 1e-9 * receipts
+    slopes = savings[:, 1:] + np.diag(own_slope + 1e-300)
+    return -solve_triangular(slopes, equity, lower=True, check_finite=False)
+
+
+# The steps to take, and the step in log assets that counts as settled. A few shifts bring Newton's method
+# within reach. It fails where the boundary runs along the break-even level, at low volatility: equity hardly
+# depends on the boundary there, so the boundary is poorly determined and a rough one gives the right value.
+_PLANS = (([_shift] * 3 + [_newton_step] * 40, 1e-7), ([_shift] * 300, 1e-4))
+
+
+def _first_guess(holders: Shareholders) -> Numbers:
+    """The cost of the coupons and then of `worthless_below`: the boundary if nothing were random.
+
+    The search must not start far below the boundary: equity is zero there too, at any level.
+    """
+    rate = holders.assets.rate
+    paid = -np.expm1(-rate * holders.years * _nodes() ** 2)
+    return holders.worthless_below + paid * max(holders.coupon / rate - holders.worthless_below, 0.0)
+
+
 def optimal_boundary(holders: Shareholders) -> Boundary:
-    """The boundary, or NaN throughout if the iteration does not settle."""
+    """The boundary, or NaN throughout if no iteration settles."""
     ceiling = log_level(holders.break_even)
-    log_levels = np.full(_STEPS + 1, min(log_level(holders.worthless_below), ceiling))
+    guess = np.minimum(log_level(_first_guess(holders)), ceiling)
     if holders.coupon == 0:
-        return Boundary(log_levels)
+        return Boundary(guess)
     # Beyond one standard deviation of the assets, a slope says little.
     longest_step = np.minimum(holders.assets.volatility * np.sqrt(holders.years) * _nodes()[1:], 0.5)
-    for iteration in range(_MAX_ITERATIONS):
-        equity, receipts, savings = _equity_on_boundary(holders, log_levels)
-        if iteration < _WARM_UP_ITERATIONS:
-            # Moving the whole boundary together is slow but sure, and brings Newton's method within reach.
-            step = -equity / receipts
-        else:
-            own_slope = np.maximum(receipts - savings.sum(axis=1), 0.0) + 1e-9 * receipts
-            step = -solve_triangular(
-                savings[:, 1:] + np.diag(own_slope + 1e-300), equity, lower=True, check_finite=False
-            )
-        log_levels[1:] = np.minimum(log_levels[1:] + np.clip(step, -longest_step, longest_step), ceiling)
-        if np.abs(step).max() < _TOLERANCE:
-            return Boundary(log_levels)
+    for plan, tolerance in _PLANS:
+        log_levels = guess.copy()
+        for next_step in plan:
+            step = np.minimum(next_step(*_equity_on_boundary(holders, log_levels)), ceiling - log_levels[1:])
+            log_levels[1:] += np.clip(step, -longest_step, longest_step)
+            if np.abs(step).max() < tolerance:
+                return Boundary(log_levels)
     return Boundary(np.full(_STEPS + 1, np.nan))
