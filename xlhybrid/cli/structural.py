@@ -57,12 +57,13 @@ def _terms(terms_class: Callable[..., Any], options: dict[str, Any]) -> Any:
     }
     if ("volatility" in given) == ("market_price" in search):
         raise InputError("give either --volatility or --market-price")
-    if not any("coupon" in name for name in given) and "volatility" in given:
+    terms = terms_class(**{"volatility": 1.0, **given})
+    if "market_price" in search:
+        return dataclasses.replace(terms, volatility=implied_volatility(terms, **search))
+    print_notes(f"{name} is not used without --market-price" for name in search)
+    if not any("coupon" in name for name in given):
         print_notes(["no coupon was given, so the par coupon is used"])
-    if "volatility" in given:
-        return terms_class(**given)
-    terms = terms_class(**given, volatility=1.0)
-    return dataclasses.replace(terms, volatility=implied_volatility(terms, **search))
+    return terms
 
 
 def _print_detail(terms: "Terms", output_format: str) -> None:

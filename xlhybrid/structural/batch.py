@@ -72,6 +72,15 @@ def above_barrier(asset_value: Numbers, barrier: Numbers) -> Limit:
     )
 
 
+def check_assets_cover(face: float, asset_value: float) -> None:
+    """Debt reaches the assets' value only in default, or if a barrier holds shareholders to a loss."""
+    if face >= asset_value:
+        raise InputError(
+            f"no coupon gives par, because the debt's face value {face:g} is at or above asset_value "
+            f"{asset_value:g}; lower the debt, and give both in the same units"
+        )
+
+
 class Priced(NamedTuple):
     """Values that run on past the model's limits, so that a search can cross them, and those limits."""
 

@@ -174,7 +174,7 @@ def _priced(terms: Columns, parts: _Convertible) -> Priced:
     coupon_rate = terms.convertible_coupon_rate
     # A tranche that converts within weeks can have a par coupon past 100%. Otherwise it is a slip.
     in_percent = Limit(
-        np.abs(coupon_rate) > np.fmax(1.0, 2 * np.abs(parts.par_coupon(terms.convertible_face))),
+        np.abs(coupon_rate) >= np.fmax(1.0, 2 * np.abs(parts.par_coupon(terms.convertible_face))),
         "convertible_coupon_rate is {:g}; enter a rate as a decimal (0.05 for 5%)",
         (coupon_rate,),
     )

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from xlhybrid.errors import InputError
-from xlhybrid.structural.batch import Columns, Limit, Priced, above_barrier
+from xlhybrid.structural.batch import Columns, Limit, Priced, above_barrier, check_assets_cover
 from xlhybrid.structural.blocks import Numbers, Payoff, Power, alive_annuity, choose, default_level, payoff_at
 from xlhybrid.structural.results import HybridDetail
 from xlhybrid.structural.roots import joint_roots, rising_roots
@@ -192,18 +192,32 @@ def _barrier_minimising_senior(terms: Columns, stepped_up: _Omissible) -> Number
     return best
 
 
+def _highest_coupons(terms: Columns) -> tuple[float, float]:
+    """100% each, or less for the hybrid if that would lift the long-run barrier past the total debt."""
+    alpha, beta = terms.assets().exponents()
+    room = (terms.senior_face + terms.hybrid_face) / default_level(1.0, beta) - terms.senior_face
+    stepped_up = terms.risk_free_rate * room / terms.hybrid_face * terms.omission_ratio**alpha
+    return 1.0, min(stepped_up - terms.step_up, 1.0)
+
+
 def par_terms(terms: Columns) -> Columns:
-    """The terms at the lowest coupons that price both debts at par."""
+    """The terms at the lowest coupons, from the risk-free rate up, that price both debts at par."""
+    check_assets_cover(terms.senior_face + terms.hybrid_face, terms.asset_value)
 
     def at(senior_rate: Numbers, hybrid_rate: Numbers) -> Columns:
         return terms.changed(senior_coupon_rate=senior_rate, hybrid_coupon_rate=hybrid_rate)
 
     def gaps(senior_rate: Numbers, hybrid_rate: Numbers) -> Numbers:
-        claims = _claims(at(senior_rate, hybrid_rate))
-        return np.array([claims.senior / terms.senior_face, claims.hybrid / terms.hybrid_face]) - 1
+        claims = _claims(at(senior_rate, hybrid_rate), is_callable=terms.protection_years > 0)
+        hybrid = claims.hybrid / terms.hybrid_face
+        if terms.protection_years == 0:
+            # A call today holds the price at par from the root up, which stalls a search. So find the
+            # uncallable par coupon, but not below the risk-free rate, as for a call a moment later.
+            hybrid = np.minimum(hybrid, hybrid_rate / terms.risk_free_rate)
+        return np.array([claims.senior / terms.senior_face, hybrid]) - 1
 
     # Neither debt can repay more than its face, so neither par coupon is below the risk-free rate.
-    for coupons in joint_roots(gaps, lowest=terms.risk_free_rate, highest=1.0):
+    for coupons in joint_roots(gaps, lowest=terms.risk_free_rate, highest=_highest_coupons(terms)):
         if priced(at(*coupons)).holds():
             return at(*coupons)
     raise InputError(

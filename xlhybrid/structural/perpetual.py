@@ -9,7 +9,7 @@ import numpy as np
 
 from xlhybrid.errors import InputError
 from xlhybrid.structural.after_protection import Unprotected, first_exit, unprotected
-from xlhybrid.structural.batch import Columns, Limit, Priced, above_barrier, given_or
+from xlhybrid.structural.batch import Columns, Limit, Priced, above_barrier, check_assets_cover, given_or
 from xlhybrid.structural.blocks import Diffusion, Numbers, Power, alive_annuity, choose, payoff_at
 from xlhybrid.structural.optimal_default import Shareholders, equity_value, optimal_boundary
 from xlhybrid.structural.results import BoundaryPoint, PerpetualDetail
@@ -104,6 +104,8 @@ def _with_optimal_default(terms: Columns, after: Unprotected) -> _Debt:
 
 def par_terms(terms: Columns) -> Columns:
     """The terms at the lowest coupon that prices the debt at its face value."""
+    if terms.default_rule != "none":
+        check_assets_cover(terms.face_value, terms.asset_value)
 
     def gap(coupon_rate: Numbers) -> Numbers:
         return priced(terms.changed(coupon_rate=coupon_rate)).value / terms.face_value - 1

@@ -15,13 +15,15 @@ class _Range(NamedTuple):
 
 
 _ABOVE_ZERO = math.ulp(0.0)
+# A 1 in a rate is 1% typed as a whole number far more often than it is 100%.
+_BELOW_ONE = math.nextafter(1.0, 0.0)
 _DECIMAL = "as a decimal (0.05 for 5%)"
 _AMOUNT = _Range(0.0, 1e18, "an amount of 0 or more")
 _POSITIVE_AMOUNT = _Range(_ABOVE_ZERO, 1e18, "an amount above 0")
-_RATE = _Range(0.0, 1.0, f"a rate from 0 to 100%, {_DECIMAL}")
-_SIGNED_RATE = _Range(-1.0, 1.0, f"a rate from -100% to 100%, {_DECIMAL}")
+_RATE = _Range(0.0, _BELOW_ONE, f"a rate from 0 to under 100%, {_DECIMAL}")
+_SIGNED_RATE = _Range(-_BELOW_ONE, _BELOW_ONE, f"a rate between -100% and 100%, {_DECIMAL}")
 _SHARE = _Range(0.0, 1.0, f"a share from 0 to 100%, {_DECIMAL}")
-_VOLATILITY = _Range(0.001, 3.0, f"a volatility from 0.1% to 300%, {_DECIMAL}")
+_VOLATILITY = _Range(0.001, 1.5, f"a volatility from 0.1% to 150%, {_DECIMAL}")
 
 _RANGES = {
     **dict.fromkeys(
@@ -31,9 +33,7 @@ _RANGES = {
     **dict.fromkeys(
         ["convertible_face", "initial_barrier", "protection_barrier", "debt", "hybrid", "equity"], _AMOUNT
     ),
-    **dict.fromkeys(
-        ["coupon_rate", "senior_coupon_rate", "hybrid_coupon_rate", "step_up", "payout_rate"], _RATE
-    ),
+    **dict.fromkeys(["coupon_rate", "senior_coupon_rate", "hybrid_coupon_rate", "payout_rate"], _RATE),
     **dict.fromkeys(
         ["asset_drift", "barrier_growth_rate", "cost_of_debt", "cost_of_hybrid", "cost_of_equity"],
         _SIGNED_RATE,
@@ -41,7 +41,8 @@ _RANGES = {
     **dict.fromkeys(["tax_rate", "equity_recovery", "senior_recovery", "deductible_share"], _SHARE),
     **dict.fromkeys(["volatility", "min_volatility", "max_volatility"], _VOLATILITY),
     "market_price": _POSITIVE_AMOUNT,
-    "risk_free_rate": _Range(1e-4, 1.0, f"a positive rate, from 0.01% to 100%, {_DECIMAL}"),
+    "step_up": _Range(0.0, 0.2, "a step-up from 0 to 20%, as a decimal (0.0025 for 25 bp)"),
+    "risk_free_rate": _Range(1e-4, _BELOW_ONE, f"a positive rate, from 0.01% to under 100%, {_DECIMAL}"),
     "protection_years": _Range(0.0, 100.0, "the years to the call date, from 0 to 100"),
     "maturity_years": _Range(0.001, 100.0, "the years to maturity, from 0.001 to 100"),
     "omission_ratio": _Range(1.0, 100.0, "a multiple of the default barrier from 1 to 100, such as 1.05"),
@@ -51,7 +52,7 @@ _RANGES = {
     "market_to_book_initial": _Range(_ABOVE_ZERO, 100.0, "a ratio above 0 and up to 100, such as 1.2"),
     "market_to_book_volatility": _Range(0.0, 3.0, f"a volatility from 0 to 300%, {_DECIMAL}"),
     "market_to_book_correlation": _Range(-1.0, 1.0, "a correlation from -1 to 1"),
-    "market_to_book_log_drift": _Range(-5.0, 1.0, f"a rate from -500% to 100%, {_DECIMAL}"),
+    "market_to_book_log_drift": _Range(-5.0, _BELOW_ONE, f"a rate from -500% to under 100%, {_DECIMAL}"),
 }
 
 

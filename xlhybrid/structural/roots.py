@@ -87,13 +87,15 @@ def rising_roots(
 
 
 def joint_roots(
-    gaps: Callable[[Numbers, Numbers], Numbers], lowest: float, highest: float
+    gaps: Callable[[Numbers, Numbers], Numbers], lowest: float, highest: tuple[float, float]
 ) -> Iterator[tuple[Numbers, Numbers]]:
     """Pairs (x, y) at which two gaps are both zero. The first gap rises with x, and `gaps` takes arrays.
 
     Newton's method climbs to the lowest pair in a few steps where the gaps are smooth. Where it meets a
-    kink, y is scanned, with x solved at each.
+    kink, y is scanned, with x solved at each. `highest` holds the limits of x and of y.
     """
+    if min(highest) < lowest:
+        return
     pair = np.full(2, lowest)
     for _ in range(_NEWTON_STEPS):
         bumped = gaps(*(pair[:, None] + _BUMP * np.eye(2, 3, 1)))
@@ -110,9 +112,9 @@ def joint_roots(
             here, bumped = gaps(np.array([x, x + _BUMP]), np.array([y, y]))[0]
             return np.where(np.abs(here) < ROUNDING, 0.0, here), (bumped - here) / _BUMP
 
-        return rising_roots(gap_and_slope, lowest, highest, np.full(np.shape(y), lowest))
+        return rising_roots(gap_and_slope, lowest, highest[0], np.full(np.shape(y), lowest))
 
-    grid = lowest + (highest - lowest) * np.linspace(0.0, 1.0, 100) ** 3
+    grid = lowest + (highest[1] - lowest) * np.linspace(0.0, 1.0, 100) ** 3
     for y in map(np.float64, crossings(lambda y: gaps(solved_x(y), y)[1], grid)):
         if np.abs(gaps(x := solved_x(y), y)).max() < _JUMP:
             yield x, y

@@ -22,7 +22,7 @@ DESCRIPTIONS = {
     "initial_barrier": "Today's default barrier. By default it meets the long-run one at the call date",
     "barrier_growth_rate": "The growth a year of the default barrier until the call date. Default 0",
     "omission_ratio": "Hybrid coupons stop while the assets are below this multiple of the long-run "
-    "default barrier, such as 1.05. Default 1: never",
+    "default barrier, such as 1.05. Default 1",
     "protection_barrier": "The default barrier until the call date: an asset level, long-run (default), "
     "or minimise-senior (the paper's rule)",
     "min_capital_ratio": "The lowest ratio of book equity to assets that the bank may have, such as 4%",
