@@ -1,7 +1,6 @@
 """The sheets and Excel tables of an xlsx or xlsm file. This module is slow to import."""
 
 import contextlib
-import functools
 import io
 import re
 import warnings
@@ -14,13 +13,14 @@ from openpyxl.packaging.relationship import get_dependents, get_rels_path
 from openpyxl.reader.excel import ExcelReader
 from openpyxl.utils import range_boundaries
 from openpyxl.worksheet.table import Table
+from openpyxl.xml.constants import ARC_STYLE, SHARED_STRINGS
 from openpyxl.xml.functions import fromstring
 
 from xlhybrid.errors import InputError
-from xlhybrid.tables.cells import Percent
 from xlhybrid.tables.grid import (
     MAX_BONDS,
     MAX_CELLS,
+    MAX_COLUMNS,
     MAX_ROWS,
     SHEET_ROWS,
     Grid,
@@ -28,15 +28,15 @@ from xlhybrid.tables.grid import (
     past_limit,
     used_rows,
 )
+from xlhybrid.tables.sheet_xml import SharedTexts, SheetCells, Styles
 
 MAX_UNPACKED_BYTES = 150_000_000
-# Parts other than sheets are parsed whole, at many times their size in memory.
-_MAX_PART_BYTES = 30_000_000
 _MAX_PACKING_RATIO = 100  # Real sheets pack about tenfold.
-
-_UNCALCULATED = "#UNCALCULATED! (open the workbook in Excel and save it)"
-_FORMULA_WITHOUT_VALUE = re.compile(rb"(?:</f>|<f [^<>]*/>)(?:<v ?/>|<v></v>)?</c>")
-_LITERALS = re.compile(r'"[^"]*"|\\.|_.')
+_SMALL_PART_BYTES = 3_000_000
+# openpyxl parses these parts whole, at many times their size in memory.
+_PARSED_WHOLE = re.compile(r"Content_Types|workbook[^/]*\.xml$|\.rels$|/tables/")
+_MAX_TEXT_AND_STYLE_BYTES = 30_000_000
+_MOST_TAGS = 4 * MAX_CELLS
 
 
 class _Area(NamedTuple):
@@ -52,16 +52,21 @@ class Workbook:
 
     def __init__(self, name: str, data: bytes) -> None:
         self.name = name
-        self._data = data
         self._sheets: dict[str, Grid] = {}
         with self._reading():
             _check_unpacked_size(name, zipfile.ZipFile(io.BytesIO(data)))
-            self._reader = self._open(data_only=True)
-            self._parts = {sheet.name: link.target for sheet, link in self._reader.parser.find_sheets()}
+            self._reader: Any = ExcelReader(io.BytesIO(data), read_only=True, keep_links=False)
+            self._reader.read_manifest()
+            self._reader.read_workbook()
+            sheets = [pair for pair in self._reader.parser.find_sheets() if "chartsheet" not in pair[1].Type]
+            self._parts = {sheet.name: link.target for sheet, link in sheets}
             self._tables = dict(self._find_tables())
-            sheets = self._reader.wb.worksheets
-        self.sheet_names = [sheet.title for sheet in sheets]
-        self.visible_sheet_names = [sheet.title for sheet in sheets if sheet.sheet_state == "visible"]
+            texts = self._reader.package.find(SHARED_STRINGS)  # type: ignore[no-untyped-call]
+            self._texts = SharedTexts(self._part(texts.PartName[1:]) if texts else b"").texts
+            self._formats = Styles(self._part(ARC_STYLE)).formats
+        self._counts_from_1904: bool = self._reader.wb.epoch.year == 1904
+        self.sheet_names = list(self._parts)
+        self.visible_sheet_names = [sheet.name for sheet, _ in sheets if sheet.state in ("visible", None)]
 
     def has_table(self, name: str) -> bool:
         return name.lower() in self._tables
@@ -84,8 +89,8 @@ class Workbook:
             name = f"{self.name}, {title}"
             with self._reading():
                 rows = self._rows(name, title)
-            in_1904 = self._reader.wb.epoch.year == 1904
-            self._sheets[title] = Grid(name, rows, "workbook", PurePath(self.name).stem, "a sheet", in_1904)
+            stem = PurePath(self.name).stem
+            self._sheets[title] = Grid(name, rows, "workbook", stem, "a sheet", self._counts_from_1904)
         return self._sheets[title]
 
     @contextlib.contextmanager
@@ -101,10 +106,8 @@ class Workbook:
                 "open it in Excel and save it as xlsx or CSV"
             ) from error
 
-    def _open(self, data_only: bool) -> Any:
-        reader = ExcelReader(io.BytesIO(self._data), read_only=True, data_only=data_only, keep_links=False)
-        reader.read()
-        return reader
+    def _part(self, path: str) -> bytes:
+        return self._reader.archive.read(path) if path in self._reader.valid_files else b""
 
     def _find_tables(self) -> Iterator[tuple[str, _Area]]:
         """openpyxl's read-only mode does not list tables."""
@@ -121,18 +124,15 @@ class Workbook:
     def _rows(self, name: str, title: str) -> list[Row]:
         xml = self._reader.archive.read(self._parts[title])
         # Counting tags refuses in a moment what would take a minute to parse.
-        if xml.count(b"<c ") + xml.count(b"<c>") > MAX_CELLS:
+        if xml.count(b"<c ") + xml.count(b"<c>") > MAX_CELLS or xml.count(b"<") > _MOST_TAGS:
             raise past_limit(name, MAX_CELLS, "cells")
-        if xml.count(b"</row>") > MAX_ROWS and sum(1 for _ in re.finditer(rb"</c></row>", xml)) > MAX_ROWS:
+        if xml.count(b"</c></row>") > MAX_ROWS:
             raise past_limit(name, MAX_BONDS, "rows")
-        may_lack_values = _FORMULA_WITHOUT_VALUE.search(xml) is not None
-        del xml
-        formulas = self._formula_places(name, title) if may_lack_values else set()
-        return used_rows(name, _values(_cell_rows(name, self._reader.wb[title]), formulas))
-
-    def _formula_places(self, name: str, title: str) -> set[tuple[int, int]]:
-        rows = _cell_rows(name, self._open(data_only=False).wb[title])
-        return {(cell.row, cell.column) for _, cells in rows for cell in cells if cell.data_type == "f"}
+        cells = SheetCells(self._texts, self._formats, self._counts_from_1904, MAX_COLUMNS)
+        rows = used_rows(name, cells.rows(xml))
+        if any(row.number > SHEET_ROWS for row in rows):
+            raise past_limit(name, MAX_BONDS, "rows")
+        return rows
 
 
 def _check_unpacked_size(name: str, archive: zipfile.ZipFile) -> None:
@@ -147,36 +147,10 @@ def _check_unpacked_size(name: str, archive: zipfile.ZipFile) -> None:
 
 
 def _is_oversized(part: zipfile.ZipInfo) -> bool:
-    if part.file_size > max(5_000_000, _MAX_PACKING_RATIO * part.compress_size):
+    if part.file_size <= _SMALL_PART_BYTES:
+        return False
+    if part.file_size > _MAX_PACKING_RATIO * part.compress_size or _PARSED_WHOLE.search(part.filename):
         return True
-    return part.file_size > _MAX_PART_BYTES and not re.search("/worksheets/|/pivotCache/", part.filename)
-
-
-def _cell_rows(name: str, sheet: Any) -> Iterator[tuple[int, Any]]:
-    sheet.reset_dimensions()  # Many writers declare the wrong ones.
-    cell_count = 0
-    for number, cells in enumerate(sheet.iter_rows(), start=1):
-        cell_count += len(cells)
-        if cell_count > MAX_CELLS:
-            raise past_limit(name, MAX_CELLS, "cells")
-        if number > SHEET_ROWS:
-            raise past_limit(name, MAX_BONDS, "rows")
-        if cells:
-            yield number, cells
-
-
-def _values(rows: Iterator[tuple[int, Any]], formulas: set[tuple[int, int]]) -> Iterator[tuple[int, Any]]:
-    for number, cells in rows:
-        values = [cell.value for cell in cells]
-        for index, value in enumerate(values):
-            if type(value) in (float, int) and _is_percent_format(cells[index].number_format):
-                values[index] = Percent(round(100 * value, 12)) if abs(value) < 1e99 else value
-            elif value is None and (number, index + 1) in formulas and cells[index].data_type == "n":
-                values[index] = _UNCALCULATED
-        yield number, values
-
-
-@functools.lru_cache(maxsize=256)
-def _is_percent_format(number_format: str) -> bool:
-    """A quoted percent sign is only decoration, and does not scale the number."""
-    return "%" in _LITERALS.sub("", number_format)
+    return part.file_size > _MAX_TEXT_AND_STYLE_BYTES and not re.search(
+        "/worksheets/|/pivotCache/", part.filename
+    )
