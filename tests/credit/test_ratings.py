@@ -9,7 +9,8 @@ from xlhybrid.rockbottom.identifiers import has_wrong_check_digit, id_key
     [
         ("Baa1 *-", "Baa1"), ("Baa1*-", "Baa1"), ("(P)Baa3", "Baa3"), ("BBB+u", "BBB+"), ("Ba1 (hyb)", "Ba1"),
         ("Ba1(hyb)", "Ba1"), ("BBB-(EXP)", "BBB-"), ("bbb-", "BBB-"), ("BBB−", "BBB-"), ("BAA2", "Baa2"),
-        ("A- /*+", "A-"), ("BBB/Stable", "BBB"), ("Aaa", "Aaa"), ("AAA", "AAA"),
+        ("A- /*+", "A-"), ("BBB/Stable", "BBB"), ("Aaa", "Aaa"), ("AAA", "AAA"), ("BBB Stable", "BBB"),
+        ("A3 (neg)", "A3"), ("BB+/Watch Neg", "BB+"),
     ],
 )  # fmt: skip
 def test_decorated_ratings(typed, plain):
@@ -19,9 +20,10 @@ def test_decorated_ratings(typed, plain):
 @pytest.mark.parametrize(
     ("typed", "cause"),
     [
-        ("NR", "not rated"), ("WR", "withdrawn"), ("RD", "in default"), ("Baa4", "not on Moody's or S&P's scale"),
+        ("NR", "not rated"), ("WR", "withdrawn"), ("RD", "in default"),
+        ("Baa4", "not on Moody's or S&P's scale"),
         ("#N/A N/A", "error text"), ("#N/A Requesting Data...", "error text"), ("Baa1/BBB-", "not on"),
-        ("BBB (high)", "not on"), ("A (low)", "not on"),
+        ("BBB (high)", "not on"), ("A (low)", "not on"), ("BBB (minus)", "not on"),
     ],
 )  # fmt: skip
 def test_what_is_no_rating_names_the_cause(typed, cause):

@@ -70,8 +70,9 @@ def test_a_misspelt_header_is_noticed():
 def test_titles_units_repeated_headers_and_footnotes():
     header, first, second = bond_rows(without=["margin_bp"], margin=[2.8, 3.1])
     rows = [
-        ["Hybrids", "as of today"], [], header, [None, None, "%", None, "%"], first, [None] * 5, ["Utilities sector"],
-        header, second, ["Average", None, 5.25], ["Source: the desk", "all rights reserved"],
+        ["Hybrids", "as of today"], [], header, [None, None, "%", None, "%"], first, [None] * 5,
+        ["Utilities sector"], header, second, ["Average", None, 5.25],
+        ["Source: the desk", "all rights reserved"],
     ]  # fmt: skip
     universe = read([[None, *row] for row in rows])
     assert [(bond.margin_bp, bond.place) for bond in universe.rows] == [
@@ -192,3 +193,33 @@ def test_csv_lines_pasted_into_one_column_are_split():
 def test_tables_that_hold_no_bonds():
     assert "a header but no bonds" in refusal(bond_rows()[:1])
     assert 'row 1 holds "B1"' in refusal(bond_rows()[1:])
+
+
+def test_ids_that_start_like_footnotes_are_bonds():
+    ids = ["Source Energy 5 PERP", "*B2"]
+    rows = [*bond_rows(isin=ids), ["-----"], ["* Callable", "at par"]]
+    assert column("isin", rows) == ids
+
+
+def test_a_row_of_units_with_dashes_and_currencies():
+    header, row = bond_rows(price=[99])
+    assert read([header, [None, "-", "%", "-", "bp", "€"], row]).rows == read([header, row]).rows
+
+
+def test_a_plain_spread_column_without_a_margin_is_flagged():
+    rows = bond_rows(without=["margin_bp"], Spread=[280])
+    assert "set column_margin_bp to Spread" in read(rows).notes[0]
+    assert column("margin_bp", rows, column_margin_bp="Spread") == [280]
+    assert read(bond_rows(Spread=[310])).notes == ()
+
+
+def test_terms_that_the_vendor_calls_not_applicable_are_blank():
+    absent = ["#N/A Field Not Applicable"]
+    universe = read(bond_rows(step1_date=absent, step1_margin_bp=absent))
+    assert universe.rows == read(bond_rows()).rows
+    assert len(universe.notes) == 2 and all("read as blank" in note for note in universe.notes)
+
+
+def test_joiners_in_a_name_are_kept():
+    name = "می\u200cبانک"
+    assert column("issuer", bond_rows(issuer=[f"\u200b{name} "])) == [name]

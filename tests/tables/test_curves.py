@@ -36,6 +36,7 @@ FORMS = {
     "dated pillars": table(Date=[DAY, *PILLARS], **{"Zero Rate": [None, 9, 9, 9], "Discount": [1, *FACTORS]}),
     "pillars from the date setting": table(Maturity=PILLARS, zero_rate_pct=PERCENTS),
     "tenors with their pillars": table(Tenor=["1Y", "2Y", "5Y"], Date=PILLARS, zero_rate_pct=PERCENTS),
+    "units beside the tenors": table(Term=[12, 2, 60], Unit=["MO", "YR", "MO"], Discount=FACTORS),
     "no header": [["1Y", 2.0], ["2Y", 2.5], ["5Y", 3.0]],
     "across": [["Tenor", "1Y", "2Y", "5Y"], ["Rate", *PERCENTS]],
     "the ECB's API": table(
@@ -143,3 +144,23 @@ def test_a_swap_curve_without_rates_is_omitted():
 )
 def test_refusals(rows, message):
     assert message in refusal(curve=rows)
+
+
+def test_bare_tenors_that_look_like_months_are_refused():
+    rates = [2, 2.1, 2.2, 2.5, 3]
+    assert "head it years, months or days" in refusal(curve=table(tenor=[3, 6, 12, 24, 60], rate=rates))
+    assert curve_of(table(tenor=[1, 5, 10, 12, 30], rate=rates)).tenor_years[-1] == 30
+
+
+def test_discount_factors_under_a_vague_header_are_noted():
+    assert any("discount_factor" in note for note in curve_of(table(tenor=YEARS, value=FACTORS)).notes)
+
+
+def test_a_mistyped_date_does_not_shorten_the_curve_unseen():
+    rows = table(date=[DAY, DAY, "2026-03-20"], tenor=YEARS, zero_rate_pct=PERCENTS)
+    assert any("2026-03-20 lacks 2 of the tenors" in note for note in load_universe(curve=rows).notes)
+
+
+def test_minus_signs():
+    rows = table(tenor=YEARS, zero_rate_pct=["0,5-", "(0.4)", "−0.3"])
+    np.testing.assert_allclose(curve_of(rows).zero_rates, [-0.005, -0.004, -0.003])

@@ -140,3 +140,17 @@ def test_limits_on_workbooks(tmp_path):
 def test_a_whole_column_range_is_trimmed():
     used = [row + [None] * 21 for row in bond_rows()]
     assert read(used + [[None] * 26] * 1_048_574).rows == read(bond_rows()).rows
+
+
+def test_a_stray_legacy_byte_leaves_the_rest_as_utf8(tmp_path):
+    path = tmp_path / "a.csv"
+    path.write_bytes(
+        TEXT.encode() + "\nB2,Société,Baa1,5.25,2030-07-29,280".encode("cp1252").replace(b"\xe9", b"e", 1)
+    )
+    assert column("issuer", path) == ["Südzucker €", "Societé"]
+    assert "check any accented names" in read(path).notes[0]
+
+
+def test_damaged_text_is_named_as_such(tmp_path):
+    assert "it is not text" in refusal(write_text(tmp_path, "isin,cpn\nB\0,5.5"))
+    assert "a cell holds more than" in refusal(write_text(tmp_path, "isin,cpn\n" + "x" * 200_000))

@@ -36,6 +36,9 @@ FORMS = {
         *([None, *row, 100] for row in BODY), ["Source: a study", 2020],
     ],
     "deviations in brackets": [HEADER, BODY[0], [None, "(7.1)", "(6.2)", "(0.4)", "(0.0)"], *BODY[1:]],
+    "labels last": [row[::-1] for row in (HEADER, *BODY)],
+    "numbered, with remarks": [["No.", *HEADER, "Remarks"], *([n, *row, "ok"] for n, row in enumerate(BODY))],
+    "a row of units": [HEADER, [None, "%", "%", "%", "%"], *BODY],
     "a DataFrame": pd.DataFrame(EXPECTED, index=HEADER[1:4], columns=HEADER[1:]),
 }  # fmt: skip
 
@@ -49,13 +52,14 @@ def test_every_form_gives_the_same_matrix(form):
 
 def test_repairs_are_reported():
     assert "transposed" in load_universe(matrix=FORMS["transposed"]).notes[0]
+    assert "2 blank cells" in read_matrix(each_figure(lambda figure: figure or "n/a")).notes[0]
     assert "2 blank cells" in read_matrix(FORMS["blanks"]).notes[0]
     assert "one-year" in read_matrix([["Five-year rates"], HEADER, *BODY]).notes[0]
     assert load_universe(matrix=FORMS["percent"]).notes == ()
 
 
 def test_text_copied_from_a_pdf(tmp_path):
-    text = "Table 3: rates, in percent\nA BBB BB D\nA 90.0 8.0 2.0 -\nBBB 5.0 85.0 9.0 1.0\nBB  - 10.0 84.0 6.0\n"
+    text = "Table 3: in percent\nA BBB BB D\nA 90.0 8.0 2.0 -\nBBB 5.0 85.0 9.0 1.0\nBB  - 10.0 84.0 6.0\n"
     np.testing.assert_allclose(read_matrix(write_text(tmp_path, text)).probabilities, EXPECTED)
 
 

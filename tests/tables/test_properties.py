@@ -19,9 +19,10 @@ from xlhybrid.udfs.check import RBS_CHECK
 DATE_FORMATS = ("%Y-%m-%d", "%d/%m/%Y", "%m/%d/%Y", "%d.%m.%Y", "%d-%b-%y", "%b %d, %Y", "%Y%m%d", "%d.%m.%y")
 ISSUERS = ("Acme", "Müller & Söhne", 'The "Best", Ltd; plc', "=1+1", "Total", "Société|Générale")
 ODD_CELLS = (
-    None, "", "-", "#N/A", -2146826243, True, 0, -1.0, 1e308, 1e-320, float("nan"), float("inf"), 10**400, "5Y", "0Y",
-    "BETA0", "TAU1", "Default", "NR", "isin", "date", "value", "1,250", "01/02/03", "9999-12-31", "5%", "²", "٣",
-    datetime.date.min, datetime.date.max, datetime.time(), b"x", [1], {}, "x" * 5000, "\ud800", "sep=\n",
+    None, "", "-", "#N/A", -2146826243, True, 0, -1.0, 1e308, 1e-320, float("nan"), float("inf"),
+    10**400, "5Y", "0Y", "BETA0", "TAU1", "Default", "NR", "isin", "date", "value", "1,250", "01/02/03",
+    "9999-12-31", "5%", "²", "٣", datetime.date.min, datetime.date.max, datetime.time(), b"x", [1], {},
+    "x" * 5000, "\ud800", "sep=\n",
 )  # fmt: skip
 seeded = settings(derandomize=True, deadline=None, database=None, max_examples=300)
 

@@ -1,4 +1,4 @@
-from tests.tables.builders import BAYER, LINDE, bond_rows, column, refusal
+from tests.tables.builders import BAYER, LINDE, bond_rows, column, refusal, write_text
 from xlhybrid.tables import load_universe
 
 
@@ -49,3 +49,8 @@ def test_bid_and_ask_serve_where_there_is_no_price():
     rows = bond_rows(price=[None, 97, None], Bid=[99, "#N/A", 99], Ask=[100, 100, 98])
     assert column("price", rows)[:2] == [99.5, 97]
     assert "crossed" in column("price", rows)[2]
+
+
+def test_a_file_without_quotes_is_reported(tmp_path):
+    for text in ("", "isin,price", f"isin,price\n{LINDE},"):
+        assert "holds no quotes" in load_universe(quotes=write_text(tmp_path, text)).notes[0]

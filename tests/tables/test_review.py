@@ -85,3 +85,11 @@ def test_the_sheet_shows_every_unusable_table_as_plain_text():
         len(row) == 4 and all(isinstance(c, str) and not c.startswith("#") for c in row) for row in rows
     )
     assert RBS_CHECK()[-1][3] == "16 of 16 have all that a spread needs"
+
+
+def test_the_sheet_shows_bonds_that_do_not_fit_the_market():
+    bonds = bond_rows(first_call=["2020-01-15", "2030-01-15", "2030-01-15"], currency=["EUR", "USD", "EUR"])
+    rows = RBS_CHECK(bonds, curve="ecb-2026-10-29")
+    causes = {row[1]: row[3] for row in rows if row[2] == "incomplete"}
+    assert list(causes) == ["B1", "B2"]
+    assert "not after the valuation date" in causes["B1"] and "in USD" in causes["B2"]

@@ -23,8 +23,8 @@ def test_every_setting_is_described():
 def test_names_and_values_as_people_type_them():
     rows = [
         ["Desk settings", None], ["Setting", "Value", "Description"], ["Recovery", "40%", "Ours"],
-        ["Information ratio", "0,5"], ["convention", "Market"], ["Valuation date", 42214], ["diversity", None],
-        ["verdict_band_bp", "0.25%"], ["call_trigger", "baa3"], [None, None, "A remark"],
+        ["Information ratio", "0,5"], ["convention", "Market"], ["Valuation date", 42214],
+        ["diversity", None], ["verdict_band_bp", "0.25%"], ["call_trigger", "baa3"], [None, None, "A remark"],
     ]  # fmt: skip
     assert settings(rows) == Settings(
         date=datetime.date(2015, 7, 29), convention="market", recovery=0.4, information_ratio=0.5,
@@ -90,3 +90,15 @@ def test_targets(tmp_path, header):
 def test_one_bad_target_refuses_the_table():
     with pytest.raises(InputError, match=r"B2: target_bp is blank.*row 3"):
         read_targets([["isin", "target_bp"], ["B1", 300], ["B2", None]])
+
+
+def test_the_header_says_which_column_is_the_value():
+    assert settings([["value", "name"], [0.4, "recovery"]]).recovery == 0.4
+    assert settings([["name", "remark", "value"], ["recovery", 0.2, 0.4]]).recovery == 0.4
+
+
+def test_lines_that_set_nothing_do_not_pass_unseen(tmp_path):
+    assert "give two columns" in refusal(settings=[["value"], ["market"], [0.4]])
+    notes = load_universe(settings=[["diversity", 70], ["recovery 0.4"]]).notes
+    assert '"recovery 0.4" was passed over' in notes[0]
+    assert "it is empty" in load_universe(settings=write_text(tmp_path, "")).notes[0]

@@ -12,7 +12,8 @@ from xlhybrid.rockbottom.universe import FailedRow
 from xlhybrid.tables import BUNDLED_MATRICES, load_universe, stored_tables
 
 VENDOR = [
-    ["ISIN", "Name", "Issuer", "Cpn", "Rating", "Next Call Date", "Maturity", "Reset Spread", "Px Mid", "Px Last", "Desk"],
+    ["ISIN", "Name", "Issuer", "Cpn", "Rating", "Next Call Date", "Maturity", "Reset Spread", "Px Mid",
+     "Px Last", "Desk"],
     ["B1", "One", "=1+1", "0,0525", "BBB- *-", "01/03/2030", "01/06/2080", "2,8", 98, 99, "Ours"],
     ["B2", "Two", "Bad", "0,04", "NR", "soon", "25/06/2080", "3,1", 98, "#N/A", None, "no header"],
     ["B3", "Three", "Low", "0.05%", "Ba1", "25/06/2030", "perp", "10 bp", 98, None, 7.5],

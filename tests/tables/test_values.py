@@ -7,14 +7,15 @@ import pytest
 from tests.tables.builders import bond_rows, column, read
 from xlhybrid.rates.daycount import DayCount
 from xlhybrid.rockbottom.bond import FLOATING
+from xlhybrid.tables import stored_tables
 
 JULY_29 = datetime.date(2015, 7, 29)
 
 
 @pytest.mark.parametrize(
     "cell",
-    ["5.25", "5,25", "5.25%", "5,25 %", "5 ¼", "5¼", "5 1/4", "5.250", "5,250", "525 bp", "5.25E+00", " 5.25\u00a0",
-     5.25, 0.0525, Decimal("5.25"), np.float32(5.25)],
+    ["5.25", "5,25", "5.25%", "5,25 %", "5 ¼", "5¼", "5 1/4", "5.250", "5,250", "525 bp", "5.25E+00",
+     " 5.25\u00a0", "５．２５", 5.25, 0.0525, Decimal("5.25"), np.float32(5.25)],
 )  # fmt: skip
 def test_coupon_spellings(cell):
     assert column("coupon_rate", bond_rows(coupon_pct=[cell])) == [0.0525]
@@ -184,7 +185,8 @@ def test_reset_indices():
 
 def test_frequency_day_count_and_cumulative():
     assert column("frequency", bond_rows(frequency=[None, "Annual", "S/A", "2.0", 4])) == [1, 1, 2, 2, 4]
-    assert column("day_count", bond_rows(day_count=["Actual/Actual (ICMA)", "30/360", "ISMA-30/360", "act/360"])) == [
+    typed = ["Actual/Actual (ICMA)", "30/360", "ISMA-30/360", "act/360"]
+    assert column("day_count", bond_rows(day_count=typed)) == [
         DayCount.ACT_ACT_ICMA, DayCount.THIRTY_360, DayCount.THIRTY_E_360, DayCount.ACT_360,
     ]  # fmt: skip
     answers = [True, "Y", 1, "non-cumulative", False, None]
@@ -196,3 +198,21 @@ def test_frequency_day_count_and_cumulative():
         ("cumulative", "?"),
     ):
         assert column(field, bond_rows(**{field: [cell]}))[0].startswith(f'B1: {field} "{cell}"')
+
+
+@pytest.mark.parametrize("cell", ["290730", 290730, "072930", "01022030"])
+def test_a_date_without_separators_is_no_serial(cell):
+    assert "is not a date" in column("first_call", bond_rows(first_call=[cell]))[0]
+
+
+def test_serials_of_thousand_year_bonds():
+    serials = [(datetime.date(3017, 11, 24) - datetime.date(1899, 12, 30)).days, 2_958_465]
+    assert column("maturity", bond_rows(maturity=serials)) == [datetime.date(3017, 11, 24), None]
+
+
+def test_an_index_written_with_the_margin_is_kept():
+    rows = bond_rows(margin_bp=["3mE+280", "Euribor + 280", "7Y MS+280", "MS+280", "€+280"])
+    assert column("margin_bp", rows) == [280] * 5
+    assert column("reset_years", rows) == [FLOATING, FLOATING, 7, None, None]
+    assert column("reset_years", stored_tables(rows)["Bonds"]) == [FLOATING, FLOATING, 7, None, None]
+    assert column("reset_years", bond_rows(margin_bp=["3mE+280"], reset_index=["8Y swap"])) == [8]

@@ -17,11 +17,11 @@ _NOTCHES = {label.upper(): n for labels in (MOODYS, STANDARD_AND_POORS) for n, l
 _DASHES = str.maketrans(dict.fromkeys("−–—‐‑", "-"))
 _MARKS_BEFORE = re.compile(r"^\(P\)", re.IGNORECASE)
 # Watch flags, outlooks and bracketed marks such as (hyb) or (EXP); then the letters for unsolicited etc.
-# DBRS's (high) and (low) are notches, not marks.
+# Only known words count as marks, because (low) and (minus) change the notch.
+_OUTLOOK = r"(?:(?:credit)?watch|outlook|cw|rw)?(?:stable|positive|negative|developing|pos|neg|dev|sta)\.?"
+_BRACKETED = r"hyb|hybrid|exp|sf|cr|p|u|prelim\.?|preliminary|expected|unsolicited|watch|rw[npe]"
 _MARKS_AFTER = re.compile(
-    r"(/?\*[-+]?|\((?!(?:high|low|h|l)\))[a-z. ]+\)"
-    r"|/(?:watch)?(?:stable|positive|negative|developing|pos|neg|dev)|u|e|pi|sf)+$",
-    re.IGNORECASE,
+    rf"(/?\*[-+]?|\(({_BRACKETED}|{_OUTLOOK})\)|[/,]?{_OUTLOOK}|u|e|pi|sf)+$", re.IGNORECASE
 )
 
 

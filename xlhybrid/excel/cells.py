@@ -9,23 +9,12 @@ from typing import Any
 
 from xlhybrid.errors import InputError
 from xlhybrid.excel.declaration import Cells, failure
+from xlhybrid.tables.cells import is_blank as is_blank
+from xlhybrid.tables.cells import is_error as is_error
 
 MAX_GRID_CELLS = 100_000
 
-_ERROR_TEXT = re.compile(r"#(N/A|[A-Z/0_]+[!?]|GETTING_DATA|ERROR: )")
-# xlwings has no text for the newer errors, such as #SPILL!, and passes their COM codes.
-_ERROR_CODES = range(-2146826288, -2146826200)
 _NUMBER_TEXT = re.compile(r"([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*(%?)")
-
-
-def is_blank(cell: object) -> bool:
-    return cell is None or (isinstance(cell, str) and not cell.strip())
-
-
-def is_error(cell: object) -> bool:
-    if isinstance(cell, str):
-        return _ERROR_TEXT.match(cell.strip()) is not None
-    return isinstance(cell, int) and cell in _ERROR_CODES
 
 
 def rows_of(cells: Cells) -> list[list[Any]]:

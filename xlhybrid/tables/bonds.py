@@ -37,6 +37,7 @@ def build_bonds(records: Records, quotes: Mapping[str, Quote]) -> tuple[Bond | F
     if not records.rows:
         raise records.table.grid.error("it has a header but no bonds; add a row for each bond")
     _warn_of_instrument_ratings(records)
+    _warn_of_plain_spread(records.table)
     keys = [id_key(records.label(index)) for index in range(len(records.rows))]
     rows = [_bond_or_failure(records, index, key, quotes.get(key)) for index, key in enumerate(keys)]
     return tuple(rows if len(set(keys)) == len(keys) else _without_duplicates(records, keys, rows))
@@ -63,7 +64,7 @@ def _bond_or_failure(records: Records, index: int, key: str, quote: Quote | None
         notes.append("its ISIN has a wrong check digit; check it for a typing error")
     rating = row.get("rating") or _rating_from_instrument(row, table.options.instrument_notches, notes)
     first_reset = row.get("first_reset") or derived_first_reset(table, row, notes)
-    if row.get("reset_index") == terms.USUAL_RESET_YEARS:
+    if row.get("reset_index") == terms.USUAL_RESET_YEARS and "reset_index" in table.columns:
         _note_assumed_tenor(table, index, notes)
     try:
         return Bond(
@@ -150,6 +151,17 @@ def _warn_of_instrument_ratings(records: Records) -> None:
         )
 
 
+def _warn_of_plain_spread(table: Table) -> None:
+    column = table.columns.get("market_spread_bp")
+    is_settled = "margin_bp" in table.columns or "market_spread_bp" in table.log.mapped_fields
+    if column and not is_settled and heading_of(column.header).key == "spread":
+        table.note(
+            f"{quoted(column.header)} was read as the market spread; "
+            f"if it is the margin after the reset, set {COLUMN_PREFIX}margin_bp to {column.header}",
+            "market_spread_bp",
+        )
+
+
 def derived_first_reset(table: Table, row: Mapping[str, Any], notes: list[str]) -> datetime.date | None:
     """The first coupon date after a call that falls between two, which opens a par-call window."""
     call = row.get("first_call")
@@ -162,9 +174,12 @@ def derived_first_reset(table: Table, row: Mapping[str, Any], notes: list[str]) 
     reset = _coupon_date_from(call - _BUSINESS_DAY_SHIFT, anchor, 12 // row.get("frequency", 1))
     if reset <= call or reset - call > latest or reset > row.get("maturity", reset):
         return None
+    # Without the dates, bonds with the same window share one note.
+    days = (reset - call).days
+    gap = f"{round(days / 30.4)} months" if days > 45 else f"{days} day{'s' * (days > 1)}"
     notes.append(
-        f"the call on {call} falls between coupon dates, so it was read as a par-call window "
-        f"before a first reset on {reset}"
+        f"its call is {gap} before a coupon date, which was read as a par-call window up to a first reset "
+        "on that date"
     )
     return reset
 

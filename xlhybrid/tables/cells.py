@@ -20,7 +20,8 @@ _ERROR_NAMES = {
     -2146826288: "#NULL!", -2146826281: "#DIV/0!", -2146826273: "#VALUE!", -2146826265: "#REF!",
     -2146826259: "#NAME?", -2146826252: "#NUM!", -2146826246: "#N/A", -2146826243: "#SPILL!",
 }  # fmt: skip
-_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\u00ad"))
+_INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u200e\u200f\u2060\u00ad"))
+_JOINERS = "\u200c\u200d"  # Inside a word they are part of its spelling.
 _LONGEST_QUOTED = 60
 
 
@@ -52,7 +53,7 @@ def is_placeholder(cell: Cell) -> bool:
 def plain_cell(value: object) -> Cell:
     """Any value as trimmed text, a finite float, a date or None. An error becomes its text."""
     if isinstance(value, str):
-        return (value if value.isascii() else value.translate(_INVISIBLE)).strip() or None
+        return (value if value.isascii() else value.translate(_INVISIBLE).strip(_JOINERS)).strip() or None
     if isinstance(value, datetime.datetime):
         return value.date() if value == value else None  # pandas' NaT is unequal to itself.
     if value is None or isinstance(value, datetime.date | Percent):

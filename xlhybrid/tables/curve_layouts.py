@@ -179,6 +179,8 @@ def _long_day(table: Table, wanted: datetime.date | None) -> Day:
         for index, (name, cell, row) in enumerate(zip(names, cells, table.body, strict=True))
         if name != OTHER_SERIES and (not dates or dates[index] in (date, None))
     ]
+    if len(set(dates)) > 1 and (absent := set(names) - {OTHER_SERIES, None} - {row[0] for row in rows}):
+        table.note(f"{date} lacks {len(absent)} of the tenors that other days have; check the dates")
     is_ecb = any(is_ecb_series(text_of(cell)) for cell in table.cells(field)[:1])
     day = Day(table, date, [], column, is_ecb)
     return _with_points(day, rows, wanted)
@@ -221,7 +223,17 @@ def _tenors(table: Table, field: str) -> list[float | str | datetime.date | None
     cells = table.cells(field)
     column = table.columns[field]
     per_year = next((count for unit, count in _PER_YEAR.items() if unit in column.hints), None)
-    named = [point_named(cell) if isinstance(cell, str) else None for cell in cells]
+    # Bloomberg's curves have the count in one column and its unit, such as WK or YR, in the next.
+    named = [
+        point_named(f"{text_of(cell)} {text_of(unit)}")
+        if unit and point_named(f"1 {text_of(unit)}")
+        else None
+        for cell, unit in zip(cells, table.cells("tenor_unit"), strict=True)
+    ]
+    named = [
+        point_named(cell) if name is None and isinstance(cell, str) else name
+        for name, cell in zip(named, cells, strict=True)
+    ]
     dated = [
         None if name is not None or per_year or not looks_like_date(cell) else cell
         for name, cell in zip(named, cells, strict=True)
@@ -239,13 +251,18 @@ def _tenors(table: Table, field: str) -> list[float | str | datetime.date | None
             raise table.grid.error(table.problem(field, index, fault), table.body[index])
         tenors.append(amount[0] / (per_year or 1))
         bare.append(amount[0])
-    if (
-        bare
-        and not per_year
-        and max(bare) > _LONGEST_BARE_TENOR
-        and (all(n.is_integer() for n in bare) or max(bare) > MAX_TENOR_YEARS)
-    ):
-        raise table.grid.error(
-            f"{quoted(column.header)} runs to {max(bare):g}, in no stated unit; head it years, months or days"
-        )
+    if bare and not per_year:
+        if _may_not_be_years(bare):
+            raise table.grid.error(
+                f"{quoted(column.header)} runs to {max(bare):g}, in no stated unit; "
+                "head it years, months or days"
+            )
+        table.log.add(table.grid.name, "tenor", "in years")
     return tenors
+
+
+def _may_not_be_years(tenors: list[float]) -> bool:
+    if not all(tenor.is_integer() for tenor in tenors):
+        return max(tenors) > MAX_TENOR_YEARS
+    steps_by_half_years = 12 in tenors and all(tenor % 6 == 0 for tenor in tenors if tenor > 9)
+    return steps_by_half_years or max(tenors) > _LONGEST_BARE_TENOR

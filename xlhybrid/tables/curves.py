@@ -110,6 +110,7 @@ def _build(day: Day, name: str) -> CurveTable:
             curve = curve_from_zero_rates(name, tenors, _zero_rates(day, list(amounts.values())))
         summary = f"{len(curve.tenor_years)} tenors, to {curve.tenor_years[-1]:.3g} years"
         _warn_of_kinks(day, curve)
+        _warn_of_discount_factors(day, curve)
     table.log.add(table.grid.name, "curve", f"{summary}, {f'of {day.date}' if day.date else 'with no date'}")
     sources = [text_of(cell) for cell in table.cells("source") if cell is not None]
     credit = (
@@ -222,6 +223,19 @@ def _warn_of_kinks(day: Day, curve: Curve) -> None:
         day.table.note(
             f"the {curve.tenor_years[worst]:.4g}-year rate of {rates[worst]:.3%} "
             "is far from its neighbours; check it"
+        )
+
+
+def _warn_of_discount_factors(day: Day, curve: Curve) -> None:
+    """Under a header such as Value, factors would pass for rates that fall from just under 1%."""
+    rates = curve.zero_rates
+    is_named_a_rate = day.is_ecb or (day.column is not None and "percent" in day.column.hints)
+    if day.holds_discount_factors or is_named_a_rate or len(rates) < 3:
+        return
+    if 0.009 < rates[0] <= 0.0101 and rates[-1] > 0 and (np.diff(rates) < 0).all():
+        day.table.note(
+            "its figures fall from about 1, as discount factors do, but were read as rates; "
+            "if they are factors, head them discount_factor"
         )
 
 

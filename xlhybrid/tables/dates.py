@@ -21,8 +21,9 @@ _MONTHS = (
 _TIME = re.compile(r"(?:t|,? )\d\d?:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[ap]m)? ?(?:z|utc|[-+]\d\d:?\d\d)?$")
 _FILLERS = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|(?<=\d)(?:st|nd|rd|th|er)\b|\b(?:of|de)\b")
 _FIGURES = re.compile(r"(\d{4}|\d\d?)([-/. ]) ?(\d\d?)\2 ?(\d{4}|\d\d?)")
-# Smaller numbers are years or tenors. The largest is 9999-12-31.
-_SERIALS = (10_000, 2_958_466)
+# Serials to 2199, of 1,000-year bonds and of the year 9999. Smaller numbers are years or tenors, and those
+# in between are dates without separators, such as 290730.
+_SERIALS = (range(10_000, 109_575), range(401_404, 420_031), range(2_958_101, 2_958_466))
 _NOT_A_DATE = "is not a date; write it as 2030-07-29"
 
 
@@ -163,18 +164,25 @@ def _parse(cell: Cell, counts_from_1904: bool, is_past: bool) -> datetime.date |
     if isinstance(cell, float):
         return Unread(_NOT_A_DATE) if isinstance(cell, Percent) else _from_number(cell, counts_from_1904)
     text = (cell or "")[:80]
-    if not text.isascii():
-        text = re.sub("[−–—‐‑]", "-", unicodedata.normalize("NFKD", text))
-        text = "".join(c for c in text if not unicodedata.combining(c))
-    text = _TIME.sub("", " ".join(text.lower().split()))
-    if match := _FIGURES.fullmatch(text):
+    if not (match := _FIGURES.fullmatch(text)):
+        text = _tidied(text)
+        match = _FIGURES.fullmatch(text)
+    if match:
         first, separator, second, last = match.groups()
         if len(first) == 4:
             return _date(first, int(second), int(last), is_past)
         return _Figures(int(first), int(second), last, separator)
-    if re.fullmatch(r"\d{5,8}([.,]\d+)?", text):
+    if re.fullmatch(r"[1-9]\d{4,7}([.,]\d+)?", text):
         return _from_number(float(text.replace(",", ".")), counts_from_1904)
     return _from_words(text, is_past) or unread(cell, _NOT_A_DATE)
+
+
+def _tidied(text: str) -> str:
+    """In lower case, and without accents or a time of day."""
+    if not text.isascii():
+        text = re.sub("[−–—‐‑]", "-", unicodedata.normalize("NFKD", text))
+        text = "".join(c for c in text if not unicodedata.combining(c))
+    return _TIME.sub("", " ".join(text.lower().split()))
 
 
 def _from_number(number: float, counts_from_1904: bool) -> datetime.date | Unread:
@@ -182,7 +190,7 @@ def _from_number(number: float, counts_from_1904: bool) -> datetime.date | Unrea
         digits = str(int(number))
         return _date(digits[:4], int(digits[4:6]), int(digits[6:]), is_past=False)
     days = number + (1462 if counts_from_1904 else 0)
-    if not _SERIALS[0] <= days < _SERIALS[1]:
+    if not any(int(days) in serials for serials in _SERIALS):
         return Unread(_NOT_A_DATE)
     return datetime.date(1899, 12, 30) + datetime.timedelta(days=int(days))
 

@@ -1,6 +1,7 @@
 """A source's cells before any meaning is given to them, and the limits on their number."""
 
 from collections.abc import Iterable, Sequence
+from datetime import datetime
 from typing import Any, Literal, NamedTuple
 
 from xlhybrid.errors import InputError
@@ -55,9 +56,13 @@ def used_rows(name: str, numbered: Iterable[tuple[int, Sequence[Any]]], trim: bo
     rows: list[Row] = []
     width = 0
     for number, values in numbered:
-        # Blanks and ordinary floats, most of any range, need no call.
+        # Blanks, ordinary floats and Excel's dates, most of any range, need no call.
         cells = [
-            value if value is None or (type(value) is float and -1e9 < value < 1e99) else plain_cell(value)
+            value
+            if value is None or ((kind := type(value)) is float and -1e9 < value < 1e99)
+            else value.date()
+            if kind is datetime
+            else plain_cell(value)
             for value in values
         ]
         if cells.count(None) == len(cells):

@@ -96,16 +96,17 @@ def _key(label: Cell) -> str:
 
 
 def _find_frame(grid: Grid) -> _Frame | None:
-    """The header is the first row whose labels come back down the left of the rows below it."""
+    """The header is the first row whose labels come back down a column of the rows below it."""
     for index, header in enumerate(grid.rows[:MAX_TITLE_ROWS]):
         below = grid.rows[index + 1 : index + 1 + 3 * MAX_STATES]
         keys = set(map(_key, header.filled))
         if len(keys) < 2 or not below:
             continue
-        for position in range(min(len(below[0].cells) - 1, 30)):
-            if below[0].cells[position] is None:
+        with_figures = [row for row in below if len(row.cells) - row.cells.count(None) > 1]
+        for position in range(min(max(len(row.cells) for row in below[:2]), MAX_STATES + 5)):
+            if all(row.cell(position) is None for row in below[:2]):
                 continue
-            labels = {_key(row.cell(position)) for row in below if row.cell(position + 1) is not None} - {""}
+            labels = {_key(row.cell(position)) for row in with_figures} - {""}
             matched = len(labels & keys)
             if matched >= min(2, len(labels)) and 2 * matched >= min(len(labels), len(keys) - 1) and matched:
                 is_early = _key(header.cell(position)) in labels
@@ -121,14 +122,7 @@ def _read(grid: Grid, log: Log, name: str = "") -> MatrixTable:
             "and the same ratings down the first column"
         )
     header = grid.rows[frame.header_index]
-    columns = {
-        position + frame.header_shift: text_of(cell)
-        for position, cell in enumerate(header.cells)
-        if cell is not None and position + frame.header_shift > frame.label_position
-    }
-    if len(columns) > MAX_STATES + 4:
-        raise past_limit(grid.name, MAX_STATES, "ratings")
-    columns = {position: label for position, label in columns.items() if _key(label) != _TOTAL}
+    columns = _figure_columns(grid, log, frame)
     rows, remarks = _figure_rows(grid, frame, columns)
     row_labels = [text_of(row.cell(frame.label_position)) for row in rows]
     fractions = _fractions(grid, log, rows, row_labels, columns)
@@ -154,6 +148,24 @@ def _read(grid: Grid, log: Log, name: str = "") -> MatrixTable:
 def _name(corner: str, grid: Grid) -> str:
     name = re.sub(r"[ ,]*\(?\bfitted\b[^)]*\)?$", "", " ".join(corner[:80].split()), flags=re.IGNORECASE)
     return (grid.stem or "table") if _NO_NAME.fullmatch(name.lower()) else name
+
+
+def _figure_columns(grid: Grid, log: Log, frame: _Frame) -> dict[int, str]:
+    """The label of each column of the matrix, by position. Totals, row numbers and remarks are left out."""
+    below = grid.rows[frame.header_index + 1 :][: 3 * MAX_STATES]
+    known = {_key(row.cell(frame.label_position)) for row in below} | {"D", _DEFAULT, _WITHDRAWN}
+    columns = {}
+    for position, cell in enumerate(grid.rows[frame.header_index].cells, start=frame.header_shift):
+        if cell is None or position == frame.label_position or _key(cell) == _TOTAL:
+            continue
+        figures = (isinstance(read_amount(row.cell(position)), tuple) for row in below)
+        if _key(cell) in known or (position > frame.label_position and any(figures)):
+            columns[position] = text_of(cell)
+        else:
+            log.add(grid.name, "column", quoted(cell), "unused")
+    if len(columns) > MAX_STATES + 2:
+        raise past_limit(grid.name, MAX_STATES, "ratings")
+    return columns
 
 
 def _figure_rows(grid: Grid, frame: _Frame, columns: dict[int, str]) -> tuple[list[Row], list[Row]]:
@@ -192,7 +204,7 @@ def _fractions(grid: Grid, log: Log, rows: list[Row], labels: list[str], columns
             bare[down] = numbers
             continue
         for across, (cell, column_label) in enumerate(zip(cells, columns.values(), strict=True)):
-            blanks += cell is None
+            blanks += cell is None or (is_placeholder(cell) and text_of(cell)[0].isalpha())
             amount = (0.0, None) if cell is None or is_placeholder(cell) else read_amount(cell)
             if isinstance(amount, Unread):
                 raise grid.error(f"{labels[down]} to {column_label}: {quoted(cell)} {amount.problem}", row)
@@ -202,7 +214,7 @@ def _fractions(grid: Grid, log: Log, rows: list[Row], labels: list[str], columns
     is_percent = 2 * np.count_nonzero(bare.sum(axis=1) + marked.sum(axis=1) / 100 > 1.5) > len(rows)
     log.add(grid.name, "figures", "in percent" if is_percent or not bare.any() else "as fractions")
     if blanks:
-        log.note(grid.name, f"{blanks} blank cells were read as 0")
+        log.note(grid.name, f"{blanks} blank cell{'s were' if blanks > 1 else ' was'} read as 0")
     fractions: Floats = marked / 100 + bare / (100 if is_percent else 1)
     return fractions
 

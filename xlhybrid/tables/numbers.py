@@ -16,17 +16,18 @@ Amount = tuple[float, str | None]  # A number, and the unit written with it.
 _BP_PER_UNIT = {"fraction": 10_000, "percent": 100, "bp": 1}
 _UNIT_NAMES = {"fraction": "fractions (0.05 for 5%)", "percent": "percent", "bp": "basis points"}
 _SIGNS = str.maketrans("−–—‐‑’⁄\u00a0\u202f\u2009", "-----'/   ")
+_SIGNS |= {code: code - 0xFEE0 for code in range(0xFF01, 0xFF5F)}  # Full-width forms of ASCII.
 _CURRENCY = r"(?:[€$£]|eur|usd|gbp|chf)"
 _NUMBER = re.compile(
     rf"{_CURRENCY}? ?(?P<sign>[-+]?) ?{_CURRENCY}? ?(?P<digits>[\d.,][\d.,' ]*?)?"
     r"(?:(?P<exponent>e[-+]?\d{1,3})|(?:^| )(?P<over>\d{1,2})/(?P<under>2|4|8|16|32)| ?(?P<part>[¼-¾⅛-⅞]))?"
     rf" ?(?:(?P<percent>%|pct|percent)|(?P<bp>bps?|basis points?)|{_CURRENCY})?"
 )
-_PLAIN = re.compile(r"-?\d{1,15}(?:\.\d{1,30})?")
+_PLAIN = re.compile(r"-?\d{1,15}(?:[.,]\d{1,30})?")
 _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)[.,](\d+))?")
 # Only these can be thousands as well as decimals, as no figure here reaches 100,000.
 _TWO_WAYS = re.compile(r"[1-9]\d?([.,])\d{3}")
-_INDEX_BEFORE_MARGIN = re.compile(r"^(?:\d{1,2} ?[my] ?)?(?:[a-z€$£][a-z /-]{0,20})(?=\+)", re.IGNORECASE)
+INDEX_BEFORE_MARGIN = re.compile(r"^(?:\d{1,2} ?[my] ?)?(?:[a-z€$£][a-z /-]{0,20})(?=\+)", re.IGNORECASE)
 
 
 class Quantity(NamedTuple):
@@ -62,11 +63,13 @@ def read_amount(cell: Cell, thousands_mark: str | None = "") -> Amount | Unread:
     if isinstance(cell, datetime.date):
         return Unread("is a date, not a number; Excel may have converted it, so type the number again")
     text = cell or ""
-    if _PLAIN.fullmatch(text) and (thousands_mark == "" or text[-4:-3] != "."):
-        return float(text), None
+    if _PLAIN.fullmatch(text) and (thousands_mark == "" or text[-4:-3] not in (".", ",")):
+        return float(text.replace(",", ".")), None
     text = " ".join(text[:80].translate(_SIGNS).lower().split())
     if text.startswith("(") and text.endswith(")"):  # An accountant's minus.
         text = "-" + text[1:-1]
+    elif text.endswith("-") and text[-2:-1].isdigit():
+        text = "-" + text[:-1]
     match = _NUMBER.fullmatch(text) if len(text) < 50 else None
     if match and (match["digits"] or match["over"] or match["part"]):
         unit = "percent" if match["percent"] else "bp" if match["bp"] else None
@@ -82,7 +85,7 @@ def _magnitude(match: re.Match[str], thousands_mark: str | None) -> float | Unre
     digits = (match["digits"] or "0").strip()
     if (two_ways := _TWO_WAYS.fullmatch(digits)) and not match["exponent"]:
         if thousands_mark is None:
-            return Unread("could be a decimal or thousands; set decimal_mark to point or comma")
+            return Unread("could be a decimal or thousands; set decimal_mark to point or comma, or retype it")
         digits = digits.replace(two_ways[1], "" if two_ways[1] == thousands_mark else ".")
     elif (grouped := _GROUPED.fullmatch(digits)) and not re.fullmatch(r"\d+[.,]\d+", digits):
         digits = digits.replace(grouped[1], "")
@@ -149,7 +152,7 @@ def _amounts(
 ) -> list[Amount | Unread | None]:
     cells = table.cells(field)
     if quantity is MARGIN:
-        cells = [_INDEX_BEFORE_MARGIN.sub("", cell) if isinstance(cell, str) else cell for cell in cells]
+        cells = [INDEX_BEFORE_MARGIN.sub("", cell) if isinstance(cell, str) else cell for cell in cells]
     needs_mark = can_be_large and any(isinstance(cell, str) and _TWO_WAYS.search(cell) for cell in cells)
     mark = _thousands_mark(table) if needs_mark else ""
     if mark:

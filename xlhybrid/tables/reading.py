@@ -26,7 +26,7 @@ from xlhybrid.tables.log import Log
 from xlhybrid.tables.matrices import MatrixTable, bundled_matrix, read_matrix_table
 from xlhybrid.tables.options import COLUMN_PREFIX, Options
 from xlhybrid.tables.quotes import QUOTE_TABLE, quotes_by_key, report_unmatched
-from xlhybrid.tables.records import Records
+from xlhybrid.tables.records import QUOTE_FIELDS, Records
 from xlhybrid.tables.settings import read_settings
 from xlhybrid.tables.sources import Opened, Source, grid_in, open_source
 
@@ -95,7 +95,10 @@ class Reading:
 
     @cached_property
     def _all_settings(self) -> tuple[Settings, Options]:
-        return read_settings(self.grid("Settings"), self._overrides, self.log)
+        grid = self.grid("Settings")
+        if grid and not grid.rows:
+            self.log.note(grid.name, "it is empty, so the default settings were used")
+        return read_settings(grid, self._overrides, self.log)
 
     @property
     def settings(self) -> Settings:
@@ -194,7 +197,12 @@ class Reading:
     @cached_property
     def quote_records(self) -> Records | None:
         grid = self.grid("Quotes")
-        return QUOTE_TABLE.read(grid, self.options, self.log) if grid and grid.rows else None
+        records = QUOTE_TABLE.read(grid, self.options, self.log) if grid and grid.rows else None
+        # A workbook's Quotes table may well be empty, but a file of no quotes is a failed export.
+        is_file = grid is not None and grid.origin != "range" and self._sources.get("Quotes") is not None
+        if grid and is_file and not (records and any(row.keys() & QUOTE_FIELDS for row in records.rows)):
+            self.log.note(grid.name, "it holds no quotes, so those in the bond table were used")
+        return records
 
     @cached_property
     def rows(self) -> tuple[Bond | FailedRow, ...]:

@@ -11,7 +11,7 @@ from xlhybrid.tables.dates import read_dates
 from xlhybrid.tables.grid import MAX_BONDS, Grid, past_limit
 from xlhybrid.tables.headers import Layout
 from xlhybrid.tables.log import Log
-from xlhybrid.tables.numbers import COUPON, MARGIN, PRICE, RECOVERY, SPREAD, read_numbers
+from xlhybrid.tables.numbers import COUPON, INDEX_BEFORE_MARGIN, MARGIN, PRICE, RECOVERY, SPREAD, read_numbers
 from xlhybrid.tables.options import Options
 from xlhybrid.tables.table import STRAY_CELLS, Table, find_header, no_header
 
@@ -36,8 +36,8 @@ _WORDS: dict[str, Callable[[str], object]] = {
     **dict.fromkeys(("reset_index", "step1_index", "step2_index"), terms.read_index),
 }
 _PERPETUAL = re.compile(r"perp\w*\.?|undated|no maturity|endlos|unbefristet|∞", re.IGNORECASE)
-# Bloomberg's answer for a date that a perpetual does not have. Its other #N/A texts are failures.
-_NOT_APPLICABLE = "#n/a field not applicable"
+# Bloomberg's answer for a term that a bond does not have. Its other #N/A texts are failures.
+_NOT_APPLICABLE = re.compile("#N/A Field Not Applicable", re.IGNORECASE)
 
 
 class Records(NamedTuple):
@@ -93,7 +93,33 @@ class RecordKind(NamedTuple):
                 for row, value in zip(rows, _read_column(table, field, cells), strict=True):
                     if value is not None:
                         row[field] = value
+        _drop_inapplicable_terms(table, rows)
+        _take_indices_from_margins(table, rows)
         return Records(table, rows)
+
+
+def _drop_inapplicable_terms(table: Table, rows: list[dict[str, Any]]) -> None:
+    fields = {}
+    for index, row in enumerate(rows):
+        if Unread not in map(type, row.values()):
+            continue
+        for field in [field for field, value in row.items() if type(value) is Unread and field != "isin"]:
+            cell = table.body[index].cell(table.columns[field].position)
+            if _NOT_APPLICABLE.fullmatch(text_of(cell)):
+                del row[field]
+                fields[field] = cell
+    for field, cell in fields.items():
+        meaning = "perpetual" if field == "maturity" else "blank"
+        table.note(f'{table.columns[field].header} "{cell}" was read as {meaning}', field)
+
+
+def _take_indices_from_margins(table: Table, rows: list[dict[str, Any]]) -> None:
+    """A margin written as 3M Euribor+280 names the index too."""
+    for row, cell in zip(rows, table.cells("margin_bp"), strict=True):
+        if isinstance(cell, str) and "reset_index" not in row and (match := INDEX_BEFORE_MARGIN.match(cell)):
+            years = terms.read_index(match[0])
+            if isinstance(years, int) and not terms.lacks_tenor(match[0]):
+                row["reset_index"] = years
 
 
 def _read_column(table: Table, field: str, cells: list[Cell]) -> list[Any]:
@@ -114,10 +140,6 @@ def _read_column(table: Table, field: str, cells: list[Cell]) -> list[Any]:
 
 def _read_final_dates(table: Table, field: str, cells: list[Cell]) -> list[Any]:
     """Dates that a perpetual lacks, in the ways that sources say so."""
-    texts = {cell for cell in cells if isinstance(cell, str)}
-    not_applicable = {text for text in texts if text.lower() == _NOT_APPLICABLE}
-    for text in not_applicable if field == "maturity" else ():
-        table.note(f'{table.columns[field].header} "{text}" was read as perpetual', field)
-    none = not_applicable | set(filter(_PERPETUAL.fullmatch, texts))
+    none = {cell for cell in set(cells) if isinstance(cell, str) and _PERPETUAL.fullmatch(cell)}
     dates = read_dates(table, field, [None if cell in none else cell for cell in cells])
     return [None if isinstance(date, datetime.date) and date.year == 9999 else date for date in dates]

@@ -6,7 +6,8 @@ from collections.abc import Iterator, Mapping
 from xlhybrid.credit.scale import RatingScale
 from xlhybrid.errors import InputError
 from xlhybrid.rockbottom.bond import Bond
-from xlhybrid.rockbottom.universe import FailedRow
+from xlhybrid.rockbottom.resolved import ResolvedBond
+from xlhybrid.rockbottom.universe import FailedRow, Market
 from xlhybrid.tables.bundled import BUNDLED_CURVES, BUNDLED_MATRICES
 from xlhybrid.tables.cells import listed, quoted
 from xlhybrid.tables.grid import MAX_TITLE_ROWS, Grid
@@ -28,7 +29,7 @@ def review_tables(reading: Reading) -> list[Finding]:
         with _guard(log, kind):
             getattr(reading, part)
             if kind == "Bonds":
-                _review_bonds(reading)
+                _review_bonds(reading, _market_of(reading))
     return _summed_up(log)
 
 
@@ -126,7 +127,14 @@ def _guard(log: Log, kind: str) -> Iterator[None]:
             log.add(kind, "table", str(error), "unusable")
 
 
-def _review_bonds(reading: Reading) -> None:
+def _market_of(reading: Reading) -> Market | None:
+    with _guard(reading.log, "Curve"):
+        return reading.market
+    return None
+
+
+def _review_bonds(reading: Reading, market: Market | None = None) -> None:
+    """A bond file alone has no valuation date or curve to be checked against."""
     rows, name, log = reading.rows, reading.bond_records.table.grid.name, reading.log
     scale = None
     with _guard(log, "Matrix"):
@@ -136,7 +144,7 @@ def _review_bonds(reading: Reading) -> None:
         if isinstance(row, FailedRow):
             log.add(name, row.isin, row.error.removeprefix(f"{row.isin}: "), "failed")
             continue
-        if needs := list(_needs(row, scale)):
+        if needs := list(_needs(row, scale)) or list(_obstacles(row, market)):
             log.add(name, row.isin, f"no spread: {'; '.join(needs)} ({row.place})", "incomplete")
         ready += not needs
         for note in row.notes:
@@ -157,6 +165,14 @@ def _needs(bond: Bond, scale: RatingScale | None) -> Iterator[str]:
                 scale.state_of(rating, role)
             except InputError as error:
                 yield str(error)
+
+
+def _obstacles(bond: Bond, market: Market | None) -> Iterator[str]:
+    try:
+        if market:
+            ResolvedBond(bond, market).check_priceable()
+    except InputError as error:
+        yield str(error)
 
 
 def _summed_up(log: Log) -> list[Finding]:

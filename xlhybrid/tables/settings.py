@@ -135,12 +135,13 @@ def _is_header(cells: list[Cell]) -> bool:
 
 def _entries(grid: Grid, log: Log) -> dict[str, _Entry]:
     entries: dict[str, _Entry] = {}
+    passed_over: list[Row] = []
     for row, typed_name, cell in _pairs(grid):
         place = f"{grid.name}, row {row.number}"
         text = text_of(typed_name)
         is_prose = is_remark(text) or (len(row.filled) == 1 and (" " in text or not entries))
         if is_prose and _folded(text) not in _KNOWN and not re.match(r"\w+ ?[=:] ?\S+$", text):
-            log.add(grid.name, f"row {row.number}", quoted(row.text), "unused")
+            passed_over.append(row)
             continue
         if typed_name is None:
             if cell is None:
@@ -153,7 +154,24 @@ def _entries(grid: Grid, log: Log) -> dict[str, _Entry]:
                 raise InputError(f"{name} is set twice; keep one ({earlier.place} and row {row.number})")
         else:
             entries[name] = _Entry(cell, place)
+    _report_prose(grid, log, passed_over, has_entries=bool(entries))
     return entries
+
+
+def _report_prose(grid: Grid, log: Log, rows: list[Row], has_entries: bool) -> None:
+    """Titles are harmless, but a line that was meant to set something must not leave the default unseen."""
+    if rows and not has_entries:
+        raise grid.error(
+            f"{quoted(rows[0].text)} is not a setting; give two columns, name and value", rows[0]
+        )
+    for row in rows:
+        if _folded(row.text.rpartition(" ")[0]) in _KNOWN:
+            log.note(
+                grid.name,
+                f"row {row.number} {quoted(row.text)} was passed over; put a value in a cell of its own",
+            )
+        else:
+            log.add(grid.name, f"row {row.number}", quoted(row.text), "unused")
 
 
 def _pairs(grid: Grid) -> Iterator[tuple[Row, Cell, Cell]]:
@@ -163,6 +181,13 @@ def _pairs(grid: Grid) -> Iterator[tuple[Row, Cell, Cell]]:
         # Names across and values below them, as in a DataFrame of one row.
         yield from ((rows[1], name, rows[1].cell(at)) for at, name in enumerate(rows[0].cells))
         return
+    for index, header in enumerate(rows[:MAX_TITLE_ROWS]):
+        words = [_folded(text_of(cell)) for cell in header.cells]
+        name_at = next((at for at, word in enumerate(words) if word in _HEADER_NAMES), None)
+        if name_at is not None and "value" in words and not _is_header(header.filled):
+            # The header puts the two columns in another order, or apart.
+            yield from ((row, row.cell(name_at), row.cell(words.index("value"))) for row in rows[index + 1 :])
+            return
     start = next((n + 1 for n, row in enumerate(rows[:MAX_TITLE_ROWS]) if _is_header(row.filled)), 0)
     if any(len(row.filled) > 1 and _folded(text_of(row.filled[0])) in _KNOWN for row in rows[:start]):
         rows, start = rows[: start - 1] + rows[start:], 0

@@ -4,13 +4,14 @@ import dataclasses
 from collections.abc import Sequence
 
 from xlhybrid.tables.bonds import derived_first_reset
-from xlhybrid.tables.cells import Cell, Unread, text_of
+from xlhybrid.tables.cells import Cell, Unread, is_error, is_placeholder, text_of
 from xlhybrid.tables.curves import CURVE_HEADER
 from xlhybrid.tables.numbers import stored_number
 from xlhybrid.tables.reading import Reading
 from xlhybrid.tables.records import QUANTITIES, Records
 from xlhybrid.tables.settings import SETTING_DESCRIPTIONS
 from xlhybrid.tables.table import as_stored
+from xlhybrid.tables.terms import index_text
 
 _BOND_COLUMNS = (
     "isin", "issuer", "rating", "coupon_pct", "first_call", "reset_index", "margin_bp", "market_spread_bp",
@@ -75,7 +76,9 @@ def _cell(records: Records, index: int, field: str) -> Cell:
     if field in QUANTITIES:
         return stored_number(value, QUANTITIES[field])
     if field.endswith("_index"):
-        return text_of(typed)
+        return (
+            index_text(value) if typed is None or is_placeholder(typed) or is_error(typed) else text_of(typed)
+        )
     if isinstance(value, int):
         return ("yes" if value else "no") if isinstance(value, bool) else float(value)
     return str(value) if isinstance(value, str) else value

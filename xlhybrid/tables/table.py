@@ -1,6 +1,7 @@
 """A grid seen as a table: its header, which column is which, and which rows are data."""
 
 import functools
+import itertools
 import re
 from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
@@ -16,10 +17,12 @@ from xlhybrid.tables.options import COLUMN_PREFIX, Options
 
 _REMARK = re.compile(
     r"(sources?|quelle|notes?|disclaimer|generated|exported|downloaded|as of)\b.*:|source\b|[*†©]|# |\(\d\) "
-    r"|(grand )?(total|sum|summe|average|mean|median|count)s?:?$",
+    r"|[-=_`~ ]{3,}$",
     re.IGNORECASE,
 )
-_UNIT_ALONE = re.compile(r"[(\[]?(%|pct|percent|bps?|years|months|date)[)\]]?", re.IGNORECASE)
+_TOTAL = re.compile(r"(grand )?(total|sum|summe|average|mean|median|count)s?:?", re.IGNORECASE)
+_FIGURE = re.compile(r"[-+]?\d[-\d.,/ ]*(%|bps?)?")
+_UNIT_ALONE = re.compile(r"[(\[]?([-%$€£]|eur|usd|pct|percent|bps?|years|months|date)[)\]]?", re.IGNORECASE)
 
 
 class Column(NamedTuple):
@@ -33,7 +36,7 @@ def as_stored(cell: Cell) -> Cell:
 
 
 def is_remark(cell: Cell) -> bool:
-    """Whether a row that starts with this cell is a footnote or a total."""
+    """Whether a line that starts with this cell is a footnote or a rule."""
     return isinstance(cell, str) and _REMARK.match(cell[:200]) is not None
 
 
@@ -98,10 +101,13 @@ class Table:
         self.stray_cells = self._find_stray_cells() if grid.origin == "text" else {}
 
     def cells(self, field: str) -> list[Cell]:
-        if field not in self.columns:
+        if field not in self.columns or self.columns[field].position >= len(self._by_column):
             return [None] * len(self.body)
-        position = self.columns[field].position
-        return [cells[position] if position < len(cells) else None for _, cells in self.body]
+        return list(self._by_column[self.columns[field].position])
+
+    @functools.cached_property
+    def _by_column(self) -> list[tuple[Cell, ...]]:
+        return list(itertools.zip_longest(*(row.cells for row in self.body)))
 
     def place(self, index: int) -> str:
         return f"{self.grid.name}, row {self.body[index].number}"
@@ -212,7 +218,10 @@ def _is_aside(row: Row, key: Cell) -> bool:
     is_alone = row.cells.count(None) == len(row.cells) - 1
     if is_alone and (key is None or " " in first):
         return not is_isin_shaped(id_key(first))
-    return is_remark(first)
+    if not is_remark(first):
+        return _TOTAL.fullmatch(first) is not None
+    # An id may start as a footnote does, but a footnote has no figures in the columns beside it.
+    return sum(_FIGURE.fullmatch(text_of(cell)[:60]) is not None for cell in row.filled) < 2
 
 
 @functools.lru_cache(maxsize=512)

@@ -43,7 +43,7 @@ _YEARS = re.compile(
     r"(?<![\d.,])(\d\d?)[ -]?(?:y|j|an)|(?:eusa|eusw|ussw|usso|bpsw|gukg|eiisdb)(\d\d?)|^(\d\d?)$"
 )
 _MONEY_MARKET = re.compile(
-    r"ibor|sofr|sonia|saron|[e€]str|eonia|float|frn|^(?:eur|us0|bp0)0\d\dm|^(?:[136]|12) ?m\b"
+    r"ibor|sofr|sonia|saron|[e€]str|eonia|float|frn|^(?:eur|us0|bp0)0\d\dm|^(?:[136]|12) ?m[el]?\b"
 )
 _TERM_RATE = re.compile(r"swap|\bms\b|treasur|\bust\b|cmt|gilt|bund|govt|government")
 
@@ -80,6 +80,11 @@ def read_index(text: str) -> int | Unread:
     if lacks_tenor(text):
         return USUAL_RESET_YEARS
     return unread(text, "is not a known index; write Euribor, or a swap such as 5Y swap")
+
+
+def index_text(years: int) -> str:
+    """The words that `read_index` takes for this tenor."""
+    return "Floating" if years == FLOATING else f"{years}Y swap"
 
 
 @functools.lru_cache(maxsize=256)

@@ -18,13 +18,15 @@ _MARKS = (
 _SEPARATORS = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", " ": "spaces"}
 _DECLARED_SEPARATOR = re.compile(r'"?sep=(.)"?[,;\t ]*(?=\n|$)', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 20_000
+_LEGACY = "Windows-1252"
+_STRAY_BYTES = {0xDC00 + byte: bytes([byte]).decode(_LEGACY, "replace") for byte in range(128, 256)}
 
 
 def grid_of_bytes(name: str, data: bytes) -> Grid:
     text, encoding = _decoded(name, data)
     grid = grid_of_text(name, text)
-    notes = ("it is not UTF-8, so it was read as Windows-1252; check any accented names",)
-    return grid._replace(form=f"{encoding} {grid.form}", notes=notes if encoding == "cp1252" else ())
+    notes = (f"it is not all UTF-8, so it was read as {encoding}; check any accented names",)
+    return grid._replace(form=f"{encoding} {grid.form}", notes=notes if _LEGACY in encoding else ())
 
 
 def grid_of_text(name: str, text: str, separator: str | None = None) -> Grid:
@@ -43,9 +45,11 @@ def grid_of_text(name: str, text: str, separator: str | None = None) -> Grid:
 def _decoded(name: str, data: bytes) -> tuple[str, str]:
     """By the byte-order mark, then as strict UTF-8, then as cp1252. Guessers go wrong on short files."""
     encoding = next((encoding for mark, encoding in _MARKS if data.startswith(mark)), None)
-    if encoding is None and b"\0" in data[:200]:
+    if encoding is None and 4 * data[:200].count(0) > len(data[:200]):
         encoding = "UTF-16-LE" if data[1:200:2].count(0) > data[:200:2].count(0) else "UTF-16-BE"
-    for attempt in (encoding,) if encoding else ("UTF-8", "cp1252"):
+    for attempt in (encoding,) if encoding else ("UTF-8", _LEGACY):
+        if attempt == _LEGACY and (mended := _mostly_utf8(data)):
+            return mended, f"UTF-8 mixed with {_LEGACY}"
         try:
             text = data.removeprefix(codecs.BOM_UTF8).decode(attempt)
         except UnicodeDecodeError:
@@ -53,6 +57,14 @@ def _decoded(name: str, data: bytes) -> tuple[str, str]:
         if "\0" not in text:
             return text, attempt
     raise InputError(f"{name}: it is not text in UTF-8, UTF-16 or Windows-1252; save it as CSV UTF-8 or xlsx")
+
+
+def _mostly_utf8(data: bytes) -> str | None:
+    """A UTF-8 file to which another program has added a few bytes of its own."""
+    text = data.decode("UTF-8", "surrogateescape")
+    decoded = len(data.decode("UTF-8", "ignore"))
+    stray, accented = len(text) - decoded, decoded - len(data.decode("ascii", "ignore"))
+    return text.translate(_STRAY_BYTES) if accented > stray and "\0" not in text else None
 
 
 def _split(text: str, separator: str) -> Any:
@@ -92,9 +104,12 @@ def _numbered_lines(name: str, text: str, separator: str) -> Iterator[tuple[int,
                 yield number, [_unguarded(cell) for cell in cells] if has_guards else cells
             number, widest = reader.line_num + 1, max(widest, len(cells))
     except (csv.Error, ValueError):
-        raise InputError(
-            f'{name}, row {number}: a quotation mark (") opens a cell that does not end; close or remove it'
-        ) from None
+        problem = (
+            'a quotation mark (") opens a cell that does not end; close or remove it'
+            if '"' in text
+            else f"a cell holds more than {csv.field_size_limit():,} characters; check that it is a table"
+        )
+        raise InputError(f"{name}, row {number}: {problem}") from None
 
 
 def _check_quotes(cells: list[str], separator: str, width: int) -> None:
