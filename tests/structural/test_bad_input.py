@@ -29,6 +29,7 @@ from xlhybrid.structural import default_boundary, detail, implied_volatility, pa
         (hybrid, {"senior_coupon_rate": None}, "give both, or neither"),
         (bank, {"asset_value": 90}, "capital ratio of 2.22% is already at or below min_capital_ratio 5.00%"),
         (bank, {"senior_face": 85}, "capital ratio of 5.00% is already at or below"),
+        (bank, {"asset_value": 1e11, "senior_face": 8e10}, "convertible_face 10 is too small"),
         (bank, {"market_to_book_correlation": 2}, "from -1 to 1"),
     ],
 )
@@ -90,6 +91,18 @@ def test_unused_inputs_are_noted():
         perpetual(call_style="none", call_price=60, default_rule="optimal", initial_barrier=9)
     ).notes
     assert [note.split()[0] for note in notes] == ["call_price", "initial_barrier"]
+
+
+def test_a_call_of_negative_value_is_noted():
+    result = detail(perpetual(coupon_rate=0.02, call_barrier=60))  # Forced to repay cheap debt at par.
+    assert result.call_value < 0
+    assert any("not the issuer's best" in note for note in result.notes)
+
+
+def test_a_claim_of_negative_value_is_noted():
+    result = detail(bank(payout_rate=0, maturity_years=30, convertible_coupon_rate=0.5))
+    assert result.original_equity_value < 0
+    assert any("a claim is negative" in note for note in result.notes)
 
 
 def test_words_are_read_in_any_case_and_spelling():

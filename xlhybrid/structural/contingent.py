@@ -251,6 +251,8 @@ def detail(terms: Columns) -> ContingentDetail:
         notes.append(
             "both debts are carried at face value in the capital ratio, and the senior pays its par coupon"
         )
+    if min(value, original) < 0:
+        notes.append("a claim is negative: the model has shareholders make up the coupons until seizure")
     return ContingentDetail(
         convertible_value=value,
         senior_value=float(terms.senior_face * (senior + terms.senior_recovery * parts.seizure.hit)),

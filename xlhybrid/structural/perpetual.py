@@ -147,6 +147,8 @@ def detail(terms: Columns) -> PerpetualDetail:
         notes.append("without the call the firm would default today, so that debt is worth the assets")
     if value > terms.asset_value:
         notes.append("equity is negative: this default rule keeps shareholders paying when they would stop")
+    if value > straight.value + 1e-4 * terms.face_value:
+        notes.append("the call raises the debt's value, because the barriers are not the issuer's best")
     default_price, call_price, call_probability = first_exit(terms, debt.after)
     threshold = float(debt.after.call_barrier)
     return PerpetualDetail(

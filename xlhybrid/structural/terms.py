@@ -105,6 +105,12 @@ class ContingentCapital:
 
     def __post_init__(self) -> None:
         check_numbers(vars(self), optional=("convertible_coupon_rate", "market_to_book_log_drift"))
+        # The tranche's value is a difference of terms the size of the assets, so rounding swamps a sliver.
+        if 0 < self.convertible_face < 1e-7 * self.asset_value:
+            raise InputError(
+                f"convertible_face {self.convertible_face:g} is too small to value against asset_value "
+                f"{self.asset_value:g}; enter the whole tranche, in the units of the assets"
+            )
         debt = self.senior_face + self.convertible_face
         if debt >= (1 - self.min_capital_ratio) * self.asset_value * (1 - 1e-12):
             raise InputError(
