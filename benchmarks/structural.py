@@ -42,7 +42,7 @@ GRID = {
 
 
 def daily_perpetual(terms, at_call_date, barrier):
-    """The thesis's method: look for default once a day. It misses some defaults, so it comes out high."""
+    """The thesis's method. It pays the barrier after a day's fall through it, so it comes out high."""
     random, rate, days = np.random.default_rng(1), terms.risk_free_rate, terms.protection_years * DAYS_A_YEAR
     drift = (terms.asset_drift - terms.volatility**2 / 2) / DAYS_A_YEAR
     spread = terms.volatility / math.sqrt(DAYS_A_YEAR)
