@@ -70,22 +70,20 @@ def read_dates(
     """A column of dates. A two-digit year is 20yy, except that from 70 on it is 19yy if `is_past`."""
     cells = table.cells(field) if cells is None else cells
     in_1904 = table.grid.counts_from_1904
-    parsed = [
-        cell
-        if cell is None or isinstance(cell, datetime.date)
-        else None
-        if is_placeholder(cell)
-        else _parse(cell, in_1904, is_past)
-        for cell in cells
-    ]
-    figures = [each for each in parsed if isinstance(each, _Figures)]
+    parsed = {
+        cell: _parse(cell, in_1904, is_past)
+        for cell in set(cells)
+        if cell is not None and not is_placeholder(cell)
+    }
+    figures = [each for each in parsed.values() if isinstance(each, _Figures)]
     order = _column_order(table, field, figures) if figures else None
     if figures:
         _warn_of_half_conversion(table, field, cells, figures)
-    return [
-        _in_order(each, order or each.shown_order, is_past) if isinstance(each, _Figures) else each
-        for each in parsed
-    ]
+    dates: dict[Cell, datetime.date | Unread] = {
+        cell: _in_order(each, order or each.shown_order, is_past) if isinstance(each, _Figures) else each
+        for cell, each in parsed.items()
+    }
+    return list(map(dates.get, cells))
 
 
 def _column_order(table: Table, field: str, figures: list[_Figures]) -> str | None:
