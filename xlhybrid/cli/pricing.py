@@ -38,6 +38,10 @@ def _pricer(sources: dict[str, Any]) -> Pricer:
     return Pricer(load_universe(**sources))
 
 
+def _labels(listed: str | None) -> list[str]:
+    return [label.strip() for label in (listed or "").split(",") if label.strip()]
+
+
 def _print_basis(pricer: Pricer, notes: Sequence[str] = ()) -> None:
     print_notes([pricer.market.basis], "Basis")
     print_notes([*pricer.notes, *notes])
@@ -109,9 +113,7 @@ def grid_command(
     """One bond's spread in bp over call and deferral triggers."""
     pricer = _pricer(sources)
     bond = pricer.find(isin, recovery=recovery)
-    grid = trigger_grid(
-        pricer, bond, *(labels.split(",") if labels else None for labels in (calls, deferrals))
-    )
+    grid = trigger_grid(pricer, bond, _labels(calls), _labels(deferrals))
     rows: list[dict[str, object]] = []
     for call, spreads_bp in zip(grid.call_triggers, grid.spreads_bp.tolist(), strict=True):
         across = zip(grid.deferral_triggers, spreads_bp, strict=True)

@@ -41,6 +41,9 @@ class CouponCalendar:
         """Where dates fall among `self.dates`: 2.5 is half-way from the third to the fourth."""
         return np.asarray(np.interp(dates.view(np.int64), self.dates.view(np.int64), self._indices))
 
+    def position(self, day: datetime.date) -> float:
+        return float(self.positions(np.array([day], "M8[D]"))[0])
+
     def year_fractions(self, starts: Dates, ends: Dates) -> Floats:
         if self.day_count is DayCount.ACT_ACT_ICMA:
             return (self.positions(ends) - self.positions(starts)) / self.frequency

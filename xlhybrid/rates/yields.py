@@ -74,8 +74,11 @@ class CashFlows:
 
     @property
     def _compounding_years(self) -> float:
-        is_last_period = len(self.amounts) == 1 and self.repeat_years is None
-        return float(self.years[0]) if is_last_period else 1 / self.frequency
+        # A par-call window puts a date on which nothing is paid into the last period.
+        is_last_period = len(self.amounts) == 1 or (
+            self.years[-1] <= 1 / self.frequency and not self.amounts[:-1].any()
+        )
+        return float(self.years[-1]) if is_last_period and self.repeat_years is None else 1 / self.frequency
 
     def quoted(self, rate: float) -> float:
         """A continuous rate as this bond's yields are quoted."""

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from xlhybrid.credit.matrix import MAX_STATES, MigrationMatrix
+from xlhybrid.credit.scale import RatingScale
 from xlhybrid.errors import InputError
 from xlhybrid.rockbottom.model import Model, dynamics_of
 from xlhybrid.rockbottom.outcomes import outcomes_of
@@ -32,6 +33,7 @@ CAUSES = (
 
 def explain(pricer: Pricer, bond: ResolvedBond, stress_matrix: MigrationMatrix) -> Explanation:
     model, premium = pricer.model_of(bond), pricer.premium.rate
+    bond.notes += _notch_notes(pricer.market.matrix.scale, bond.triggers.state)
     (row,) = value_bonds(pricer, [bond])
     if row.rbs_bp is None:
         raise InputError(row.error)
@@ -63,6 +65,14 @@ def explain(pricer: Pricer, bond: ResolvedBond, stress_matrix: MigrationMatrix) 
         label: None if isinstance(value, float) and not math.isfinite(value) else value
         for label, value in lines.items()
     }
+
+
+def _notch_notes(scale: RatingScale, state: int) -> list[str]:
+    """A move is to the next row of the matrix, which is more than a notch away if ratings are merged."""
+    rows = scale.labels[max(state - 1, 0) : state + 2]
+    if not scale.is_agency_scale or scale.best_notch_of(rows[-1]) - scale.best_notch_of(rows[0]) < len(rows):
+        return []
+    return [f"a notch up or down is a whole row of the matrix, among {', '.join(rows)}"]
 
 
 def _inputs(pricer: Pricer, resolved: ResolvedBond) -> Explanation:

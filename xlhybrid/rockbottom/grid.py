@@ -44,7 +44,8 @@ def trigger_grid(
     )
     spreads_bp = model.spreads_bp(values)
     for value in values[np.isnan(spreads_bp)]:
-        raise bond.bond.error(f"for some of these triggers {why_no_spread(value)}")
+        cause = why_no_spread(value, pricer.market.settings.information_ratio)
+        raise bond.bond.error(f"for some of these triggers {cause}")
 
     notes = [note for note in dict.fromkeys(call_notes + deferral_notes) if note]
     if pricer.market.settings.call_rule == "economic":

@@ -24,7 +24,7 @@ def dynamics_of(market: Market) -> Dynamics:
     settings, matrix = market.settings, market.matrix
     return Dynamics(
         matrix.over_whole_years if settings.convention == "thesis" else generator_of(matrix).over,
-        settings.information_ratio / math.sqrt(settings.diversity),
+        settings.risk_charge,
         settings.call_rule == "economic",
     )
 
@@ -68,15 +68,22 @@ class Model:
         return spreads_bp
 
 
-def why_no_spread(value: float) -> str:
+def why_no_spread(value: float, information_ratio: float) -> str:
     """The cause and remedy for a model value that gave no spread."""
+    if value > LOWEST_VALUE:
+        return (
+            f"the first call is too near for a price of {value:.2f} to have a yield; use the next call date"
+        )
+    unbounded = (
+        "as a perpetual its value has no bound, for the curve's last rate plus the premium is too low; "
+        "extend the curve, raise market_premium_bp or give a maturity"
+    )
+    if information_ratio:
+        overcharged = (
+            f"at an information_ratio of {information_ratio:g} the risk charge leaves no positive price; "
+            "lower it, or raise diversity"
+        )
+        return f"{overcharged}. Or else, {unbounded}" if math.isnan(value) else overcharged
     if math.isnan(value):
-        return (
-            "as a perpetual its value has no bound, for the curve's last rate plus the premium is too low; "
-            "extend the curve, raise market_premium_bp or give a maturity"
-        )
-    if value <= LOWEST_VALUE:
-        return (
-            f"the model price is {value:.2f}, which has no yield; lower information_ratio or raise diversity"
-        )
-    return f"the first call is too near for a price of {value:.2f} to have a yield; use the next call date"
+        return unbounded
+    return "the model price is 0, as nothing is paid or recovered; check the coupon, triggers and recovery"

@@ -13,6 +13,8 @@ MIN_QUOTES = 3
 _NODES = (1 - np.cos(np.linspace(0, np.pi, 8))) / 2  # Chebyshev points, from 0 to 1.
 _FIRST_WIDTH = 0.02
 _TOLERANCE = 1e-8
+# The economic call puts kinks in the price, which a polynomial's own error estimate does not see.
+_WIDEST_WITH_KINKS = 5e-4
 _LARGEST_PREMIUM = 1.0
 _MAX_ROUNDS = 60
 # Close to its call, a bond that will not be called has a spread that is many times as sensitive to the
@@ -45,6 +47,8 @@ def implied_premiums(model: Model) -> Floats:
             gaps = np.log(np.maximum(model.values(premium=premiums), 1e-300) / targets[:, None])
             roots, errors = _interpolated_roots(premiums, gaps)
             is_done = (errors < _TOLERANCE) & (gaps[:, 0] >= 0) & (gaps[:, -1] <= 0)
+            if model.market.settings.call_rule == "economic":
+                is_done &= widths < _WIDEST_WITH_KINKS
             found[active[is_done]] = roots[is_done]
             if is_done.all():
                 break

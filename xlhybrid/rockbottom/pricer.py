@@ -12,9 +12,10 @@ from xlhybrid.rockbottom.bond import Bond, check_recovery
 from xlhybrid.rockbottom.model import Model, why_no_spread
 from xlhybrid.rockbottom.premium import Premium, fit_premium, implied_premiums
 from xlhybrid.rockbottom.resolved import ResolvedBond
+from xlhybrid.rockbottom.thesis import thesis_rate_notes
 from xlhybrid.rockbottom.universe import Universe
 
-_STALE_CURVE_DAYS = 7
+_LARGE_RISK_CHARGE = 0.25
 
 
 @dataclass(frozen=True)
@@ -62,7 +63,7 @@ class Pricer:
         model = Model([b for b, error in zip(bonds, obstacles, strict=True) if not error], self.market)
         values = model.values(premium=self.premium.rate)
         priced = (
-            bond.bond.error(why_no_spread(value))
+            bond.bond.error(why_no_spread(value, self.market.settings.information_ratio))
             if math.isnan(spread_bp)
             else ModelPrice(value - bond.accrued, spread_bp)
             for bond, value, spread_bp in zip(
@@ -101,14 +102,21 @@ class Pricer:
     @property
     def notes(self) -> list[str]:
         """Every repair and assumption that concerns the whole run."""
-        market, notes = self.market, list(self.universe.notes)
-        for curve in dict.fromkeys((market.curve, market.swap_curve)):
-            if curve and curve.date and abs(days := (market.date - curve.date).days) > _STALE_CURVE_DAYS:
-                notes.append(
-                    f"The curve {curve.label} is {abs(days):,} days {'older' if days > 0 else 'newer'} than "
-                    f"the valuation date {market.date}; use a curve of that date"
-                )
-        if not self.is_thesis:
+        market, settings, notes = self.market, self.market.settings, list(self.universe.notes)
+        for curve, age in market.stale_curves.items():
+            notes.append(
+                f"The curve {curve.label} is {age} than the valuation date {market.date}; "
+                "use a curve of that date"
+            )
+        if settings.risk_charge > _LARGE_RISK_CHARGE:
+            notes.append(
+                f"information_ratio {settings.information_ratio:g} with diversity {settings.diversity:g} "
+                f"takes {settings.risk_charge:.2f} standard deviations off each year, which can value low "
+                "ratings below zero and so understate every price; the thesis's baseline diversity is 70"
+            )
+        if self.is_thesis:
+            notes += thesis_rate_notes(market)
+        else:
             notes += generator_of(market.matrix).notes
             if market.swap_curve is None:
                 notes.append("No swap curve: the government curve stands in for resets and z-spreads")

@@ -1,15 +1,18 @@
 """Model against market, a row per bond."""
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
 from xlhybrid.errors import InputError
+from xlhybrid.rates.curve import DAYS_PER_YEAR
 from xlhybrid.rockbottom.measures import effective_duration, worst_case, z_spread
 from xlhybrid.rockbottom.pricer import ModelPrice, Pricer
 from xlhybrid.rockbottom.resolved import ResolvedBond
 from xlhybrid.rockbottom.universe import FailedRow
+
+_NEAR_CALL_DAYS = 90
 
 
 @dataclass(frozen=True)
@@ -96,8 +99,22 @@ def _valuation(
             row["verdict"] = _verdict(row["delta_bp"], resolved.market.settings.verdict_band_bp)
     if implied_premium is not None:
         row["implied_premium_bp"] = 1e4 * implied_premium
-    notes = "; ".join(dict.fromkeys(resolved.notes)) or None
+    notes = "; ".join(dict.fromkeys([*resolved.notes, *_cautions(resolved, row)])) or None
     return Valuation(bond.isin, bond.issuer, bond.rating, notes=notes, basis=basis, **row)
+
+
+def _cautions(resolved: ResolvedBond, row: dict[str, Any]) -> Iterator[str]:
+    """Why a row's numbers should not be taken at face value."""
+    market = resolved.market
+    for curve, age in market.stale_curves.items():
+        yield f"the curve {curve.name} is {age} than the valuation date"
+    if "call_date" in row and 0 < (days := (row["call_date"] - market.date).days) < _NEAR_CALL_DAYS:
+        yield (
+            f"the call is only {days} day{'s' * (days > 1)} away, so a point of price is about "
+            f"{100 * DAYS_PER_YEAR / days:,.0f} bp of spread: compare the prices"
+        )
+    if "delta_bp" in row and not resolved.is_thesis and "implied_premium_bp" not in row:
+        yield "no premium was found that meets its quote, so it takes no part in a fit; check the quote"
 
 
 def _verdict(delta_bp: float, band_bp: float) -> str:

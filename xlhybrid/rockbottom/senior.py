@@ -63,7 +63,9 @@ def price_senior(bonds: Sequence[SeniorBond], matrix: MigrationMatrix) -> list[M
         yields = bullet_yields(np.maximum(prices, LOWEST_VALUE), coupons, years)
         for bond, price, bond_yield in zip(alike, prices.tolist(), yields.tolist(), strict=True):
             priced = ModelPrice(price, 1e4 * (bond_yield - bond.risk_free_rate))
-            results[bond] = priced if price > LOWEST_VALUE else InputError(why_no_spread(price))
+            results[bond] = (
+                priced if price > LOWEST_VALUE else InputError(why_no_spread(price, bond.information_ratio))
+            )
     return [results[bond] for bond in bonds]
 
 

@@ -1,6 +1,7 @@
 """The model's settings, checked when built."""
 
 import datetime
+import math
 from dataclasses import dataclass
 
 from xlhybrid.errors import InputError
@@ -45,6 +46,11 @@ class Settings:
                 f"market_premium_bp {self.market_premium_bp:g} is not between -500 and 5000; "
                 "leave it blank to fit it to the quotes"
             )
+
+    @property
+    def risk_charge(self) -> float:
+        """The standard deviations taken off a year's mean payoff."""
+        return self.information_ratio / math.sqrt(self.diversity)
 
 
 def check_rate(name: str, rate: float) -> None:

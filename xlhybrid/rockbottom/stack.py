@@ -15,6 +15,8 @@ from xlhybrid.arrays import Floats, Integers
 from xlhybrid.rockbottom.schedule import Schedule
 
 _BONDS_PER_STACK = 128
+# Too large a risk charge drives values ever further below zero. They are stopped short of overflow.
+_LOWEST_CHARGED_VALUE = -1e100
 
 # From payoffs over (state at the end of a step, case) to values over (state at its start, case).
 Expectation = Callable[[Floats], Floats]
@@ -79,7 +81,8 @@ class Stack:
 
     def _mean_less_charge(self, step: int, payoff: Floats) -> Floats:
         mean, deviation = self._mean_and_deviation(step, payoff)
-        return np.asarray(mean - self._charges[step].repeat(mean.shape[1] // len(self.indices)) * deviation)
+        charges = self._charges[step].repeat(mean.shape[1] // len(self.indices)) * deviation
+        return np.asarray(np.maximum(mean - charges, _LOWEST_CHARGED_VALUE))
 
     def _mean_and_deviation(self, step: int, payoff: Floats) -> tuple[Floats, Floats]:
         offsets = payoff - payoff[0]  # Measured from the best rating, a sure payoff has exactly no variance.

@@ -8,9 +8,11 @@ from xlhybrid.rates.daycount import MEAN_DAYS_PER_YEAR
 from xlhybrid.rates.yields import bullet_yields
 from xlhybrid.rockbottom.bond import Bond
 from xlhybrid.rockbottom.schedule import PAR, Schedule
+from xlhybrid.rockbottom.settings import Settings
 from xlhybrid.rockbottom.universe import Market
 
 TAIL_YEARS = 50
+_THESIS_YEAR = 2010
 
 
 def thesis_schedule(bond: Bond, market: Market) -> Schedule:
@@ -50,6 +52,17 @@ def thesis_notes(bond: Bond) -> list[str]:
     }
     names = [name for name, is_ignored in ignored.items() if is_ignored]
     return [f"the thesis convention ignores {', '.join(names)}; the market convention does not"] * bool(names)
+
+
+def thesis_rate_notes(market: Market) -> list[str]:
+    """The rates after the first call are settings, which do not follow the curve to another year."""
+    if market.date.year == _THESIS_YEAR or market.settings.perpetual_rate != Settings.perpetual_rate:
+        return []
+    return [
+        f"After the first call the thesis convention uses its {_THESIS_YEAR} rate of "
+        f"{Settings.perpetual_rate:.2%}, not the curve; set perpetual_rate and reset_swap_rate, "
+        "or use the market convention"
+    ]
 
 
 def thesis_spreads_bp(prices: Floats, coupon_rates: Floats, market: Market) -> Floats:

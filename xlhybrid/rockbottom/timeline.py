@@ -19,6 +19,7 @@ from xlhybrid.rockbottom.universe import Market
 DEFAULT_RESET_YEARS = 5
 # A maturity further off than this is worth the same as none.
 _PERPETUAL_YEARS = 500
+_LONGEST_FIRST_PERIOD_YEARS = 2
 
 
 @dataclass(frozen=True, eq=False)
@@ -114,7 +115,7 @@ def build_timeline(bond: Bond, market: Market, horizon_years: float = 0) -> Time
         perpetual=perpetual,
         complete=complete,
         known_count=int(dates.searchsorted(periods.known_until, side="right")),
-        notes=(*_call_notes(bond, today, dates[0]), *periods.notes),
+        notes=(*_date_notes(bond, today, paydays[0]), *periods.notes),
     )
 
 
@@ -132,7 +133,15 @@ def _call_and_reset(bond: Bond, today: datetime.date) -> tuple[datetime.date, da
         raise InputError(
             f"issue_date {bond.issue_date} is long after the valuation date {today}; use a later date"
         )
-    return first_call, bond.first_reset or first_call
+    first_reset = bond.first_reset or first_call
+    if bond.first_coupon and bond.first_coupon > today:
+        latest = min(_years_after(bond.issue_date or today, _LONGEST_FIRST_PERIOD_YEARS), first_reset)
+        if bond.first_coupon > latest:
+            raise InputError(
+                f"first_coupon {bond.first_coupon} is after the first reset, or over "
+                f"{_LONGEST_FIRST_PERIOD_YEARS} years from issue; correct it, or leave it blank"
+            )
+    return first_call, first_reset
 
 
 def _paydays(
@@ -142,13 +151,15 @@ def _paydays(
     dates = calendar.dates
     issue = None if bond.issue_date is None else np.datetime64(bond.issue_date, "D")
     if issue is not None:
-        first_coupon = np.datetime64(bond.first_coupon, "D") if bond.first_coupon else issue
-        dates = np.concatenate([[issue], dates[(dates > issue) & (dates >= first_coupon)]])
+        if bond.first_coupon:
+            # The nearest regular date, or a first coupon moved off a weekend would skip a whole period.
+            dates = dates[round(calendar.position(bond.first_coupon)) :]
+        dates = np.concatenate([[issue], dates[dates > issue]])
     coming = max(int(dates.searchsorted(now, side="right")), 1)
     return dates[coming - 1], np.append(dates[coming : dates.searchsorted(end)], end)
 
 
-def _call_notes(bond: Bond, today: datetime.date, next_date: np.datetime64) -> list[str]:
+def _date_notes(bond: Bond, today: datetime.date, next_date: np.datetime64) -> list[str]:
     notes = []
     if bond.first_call is None:
         notes.append(f"no first_call: first_reset {bond.first_reset} stands in for it")
@@ -156,6 +167,11 @@ def _call_notes(bond: Bond, today: datetime.date, next_date: np.datetime64) -> l
         notes.append(f"first_call {bond.first_call} has passed: the next coupon date, {next_date}, stands in")
     if bond.issue_date and bond.issue_date > today:
         notes.append(f"not issued until {bond.issue_date}: priced as if paid for on {today}")
+    if bond.first_coupon and bond.first_coupon > today and bond.first_coupon != next_date.item():
+        notes.append(
+            f"the next coupon is taken as {next_date}, not first_coupon {bond.first_coupon}: "
+            "that needs an issue_date, and a date in step with first_reset"
+        )
     return notes
 
 
@@ -199,7 +215,7 @@ class _Periods:
             self.notes.append(f"no reset_index: a {DEFAULT_RESET_YEARS}Y swap is assumed")
         cycles = [(calendar.anchor_index, reset_years)]
         for step in bond.steps if bond.margin_bp is not None else ():
-            position = float(calendar.positions(np.array([step.date], "M8[D]"))[0])
+            position = calendar.position(step.date)
             start = round(position)
             if position != start and position > 0:
                 self.notes.append(

@@ -12,6 +12,8 @@ from xlhybrid.rockbottom.bond import Bond
 from xlhybrid.rockbottom.identifiers import has_wrong_check_digit, id_key
 from xlhybrid.rockbottom.settings import Settings
 
+_STALE_CURVE_DAYS = 7
+
 
 @dataclass(frozen=True)
 class Market:
@@ -31,6 +33,15 @@ class Market:
             f"{self.date}, {self.settings.convention} convention, "
             f"matrix {self.matrix.label}, curve {self.curve.label}{swaps}"
         )
+
+    @cached_property
+    def stale_curves(self) -> dict[Curve, str]:
+        """Each curve whose date is far from the valuation date, with words such as "30 days older"."""
+        return {
+            curve: f"{abs(days):,} days {'older' if days > 0 else 'newer'}"
+            for curve in (self.curve, self.swap_curve)
+            if curve and curve.date and abs(days := (self.date - curve.date).days) > _STALE_CURVE_DAYS
+        }
 
 
 @dataclass(frozen=True)
