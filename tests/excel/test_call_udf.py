@@ -48,7 +48,7 @@ SAMPLES = {
 # Where one value cannot serve every function.
 OWN_SAMPLES = {
     "COCO_IMPLIED_VOL": {"market_price": 10.12},
-    "HYBRID_IMPLIED_VOL": {"market_price": 7.6},
+    "HYBRID_IMPLIED_VOL": {"market_price": 5.0},
     "PERP_IMPLIED_VOL": {"market_price": 72.0},
     "PERP_BOUNDARY": {"protection_years": 7.0},
 }

@@ -3,7 +3,7 @@
 import click
 
 from xlhybrid import __version__
-from xlhybrid.cli import addin, calibrate, check, pricing, structural
+from xlhybrid.cli import addin, calibrate, check, pricing, structural, workbook
 from xlhybrid.errors import InputError
 
 
@@ -30,6 +30,7 @@ for _command in (
     *pricing.COMMANDS,
     calibrate.calibrate_command,
     check.check,
+    workbook.workbook_command,
     *structural.COMMANDS,
     *addin.COMMANDS,
 ):

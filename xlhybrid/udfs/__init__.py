@@ -7,5 +7,6 @@ add-in shows as an Excel error.
 from xlhybrid.udfs.addin import *  # noqa: F403
 from xlhybrid.udfs.check import *  # noqa: F403
 from xlhybrid.udfs.rock_bottom import *  # noqa: F403
+from xlhybrid.udfs.screen import *  # noqa: F403
 from xlhybrid.udfs.senior import *  # noqa: F403
 from xlhybrid.udfs.structural import *  # noqa: F403

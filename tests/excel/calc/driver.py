@@ -123,8 +123,10 @@ class Office:
         if "!" in reference:
             sheet, address = reference.rsplit("!", 1)
             return book.Sheets.getByName(sheet.strip("'")).getCellRangeByName(address)
-        names = book.NamedRanges if book.NamedRanges.hasByName(reference) else book.DatabaseRanges
-        return names.getByName(reference).ReferredCells
+        if not book.NamedRanges.hasByName(reference):
+            return book.DatabaseRanges.getByName(reference).ReferredCells
+        named = book.NamedRanges.getByName(reference)
+        return named.ReferredCells or self.area(path, named.Content)  # A spill's name refers to another.
 
     def recalculate(self, path, hard):
         self.books[path].calculateAll() if hard else self.books[path].calculate()

@@ -1,0 +1,41 @@
+"""The look of the workbooks. A style is a set of XlsxWriter's format properties, combined with |."""
+
+from typing import Any
+
+Style = dict[str, Any]
+
+NAVY, BLUE, AMBER, GREEN, RED, GREY = "#1F3864", "#2F75B5", "#E08E0B", "#1E7B45", "#C00000", "#6B7280"
+RULE = "#D9DEE5"
+SERIES_COLOURS = (NAVY, AMBER, GREEN, RED, GREY)
+SHADES = ("#B4CFEA", "#7FB0DC", "#468AC6", "#235E9C", "#12294D")
+
+TITLE: Style = {"bold": True, "font_size": 16, "font_color": NAVY}
+HELP: Style = {"font_color": GREY, "font_size": 10}
+WRAPPED: Style = {"text_wrap": True, "valign": "top"}
+COMPLAINT: Style = WRAPPED | {"font_color": RED}
+HEADING: Style = {"bold": True, "font_color": "white", "bg_color": NAVY}
+SUBHEADING: Style = {"bold": True, "font_color": NAVY, "bg_color": "#E8EDF4"}
+RULED: Style = {"bottom": 1, "bottom_color": RULE}
+INPUT: Style = {"font_color": "#0000FF", "bg_color": "#FFF9E5", "border": 1, "border_color": RULE}
+BOLD: Style = {"bold": True}
+LEFT: Style = {"align": "left"}
+RIGHT: Style = {"align": "right"}
+INDENTED: Style = {"align": "left", "indent": 1}
+CENTRE: Style = {"align": "center"}
+
+BP: Style = {"num_format": "#,##0"}
+TENTHS: Style = {"num_format": "#,##0.0"}
+SIGNED_TENTHS: Style = {"num_format": "+#,##0.0;-#,##0.0;0.0"}
+HUNDREDTHS: Style = {"num_format": "#,##0.00"}
+THOUSANDTHS: Style = {"num_format": "#,##0.000"}
+WHOLE_PERCENT: Style = {"num_format": "0%"}
+PERCENT: Style = {"num_format": "0.0%"}
+FINE_PERCENT: Style = {"num_format": "0.00%"}
+FINEST_PERCENT: Style = {"num_format": "0.000%"}
+DATE: Style = {"num_format": "yyyy-mm-dd"}
+TEXT: Style = {"num_format": "@"}
+
+GOOD: Style = {"font_color": GREEN, "bg_color": "#D8F0E0"}
+NEUTRAL: Style = {"font_color": "#44506A", "bg_color": "#EEF0F3"}
+BAD: Style = {"font_color": RED, "bg_color": "#FBE0DE"}
+VERDICTS = {"cheap": GOOD, "fair": NEUTRAL, "dear": BAD}
