@@ -137,9 +137,10 @@ def test_limits_on_workbooks(tmp_path):
     assert "more than 100,000 rows" in refusal(with_sheet_xml(tmp_path, far_down))
 
 
-def test_a_whole_column_range_is_trimmed():
+@pytest.mark.parametrize("blank", [None, ""])
+def test_a_whole_column_range_is_trimmed(blank):
     used = [row + [None] * 21 for row in bond_rows()]
-    assert read(used + [[None] * 26] * 1_048_574).rows == read(bond_rows()).rows
+    assert read(used + [[blank] * 26] * 1_048_574).rows == read(bond_rows()).rows
 
 
 def test_a_stray_legacy_byte_leaves_the_rest_as_utf8(tmp_path):

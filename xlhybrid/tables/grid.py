@@ -90,7 +90,7 @@ def grid_of_range(name: str, values: Sequence[Any]) -> Grid:
 
 def _is_empty(row: Sequence[Any]) -> bool:
     try:
-        return not row or (row[0] is None and row.count(None) == len(row))
+        return not row or (row[0] in (None, "") and row.count(row[0]) == len(row))
     except (TypeError, ValueError):  # pandas' NA and numpy's arrays refuse to be compared.
         return False
 
