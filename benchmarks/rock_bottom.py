@@ -1,11 +1,13 @@
 """The rock-bottom model beside QuantLib. Run with `python benchmarks/rock_bottom.py`.
 
-No result is cached: each call prices from the bond's terms.
+No result is cached: each call prices afresh. The default tables are read once, as is QuantLib's curve.
 """
 
 import datetime
+import os
 import subprocess
 import sys
+import tempfile
 import tracemalloc
 
 import numpy as np
@@ -84,9 +86,15 @@ def thesis_convention():
 
 def market_convention():
     pricer = Pricer(load_universe(overrides={"convention": "market"}))
-    peer, implied = best_seconds(quantlib_jobs()[1], lambda: pricer.implied_premiums([pricer.find(BAYER)]))
-    print(f"QuantLib OAS               {1e3 * peer:8.3f} ms")
-    print(f"One implied premium        {1e3 * implied:8.3f} ms   {peer / implied:6.1f} times faster")
+    resolved = pricer.find(BAYER)
+    peer, implied, from_terms = best_seconds(
+        quantlib_jobs()[1],
+        lambda: pricer.implied_premiums([resolved]),
+        lambda: pricer.implied_premiums([pricer.find(BAYER)]),
+    )
+    print(f"QuantLib OAS, bond built   {1e3 * peer:8.3f} ms")
+    print(f"Implied premium, likewise  {1e3 * implied:8.3f} ms   {peer / implied:6.1f} times faster")
+    print(f"With building our schedule {1e3 * from_terms:8.3f} ms   {peer / from_terms:6.1f} times faster")
     for count in (500, 5000):
         bonds = invented_bonds(count)
 
@@ -107,7 +115,12 @@ def start_up():
         "import time; a = time.perf_counter(); import xlwings; b = time.perf_counter();"
         f"import xlhybrid.udfs as u; u.RBS('{BAYER}'); print(b - a, time.perf_counter() - b)"
     )
-    runs = [subprocess.check_output([sys.executable, "-c", script]).split() for _ in range(9)]
+    # An installed package has its bytecode, which a checkout may not: the first run compiles it.
+    with tempfile.TemporaryDirectory() as folder:
+        variables = os.environ | {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
+        runs = [
+            subprocess.check_output([sys.executable, "-c", script], env=variables).split() for _ in range(9)
+        ]
     xlwings, ours = np.array(runs, dtype=float).min(axis=0)
     print(f"import xlwings             {1e3 * xlwings:8.0f} ms")
     print(f"Our import and first call  {1e3 * ours:8.0f} ms   {ours / xlwings:6.0%} more")

@@ -78,7 +78,7 @@ def test_with_no_default_and_a_certain_call_the_price_is_quantlibs_plain_bond():
         expected = ql.BondFunctions.cleanPrice(
             peer.bond_to_first_call(bond, today), peer.curve_of(CURVE, today)
         )
-        assert priced(replace(bond, rating="A2", margin_bp=300), market).price == pytest.approx(
+        assert priced(replace(bond, rating="A2", margin_bp=300, price=None), market).price == pytest.approx(
             expected, abs=1e-9
         )
 

@@ -44,10 +44,10 @@ class Generator:
         )
         if not self._jumps_per_year < 20:
             raise unusable
-        self._counts = np.arange(int(20 + 5 * self._jumps_per_year))
+        self._counts = np.arange(int(20 + 5 * self._jumps_per_year), dtype=float)
         self._factorials = np.cumprod(np.maximum(self._counts, 1.0))
         jump = np.eye(len(rates)) + rates / self._jumps_per_year
-        self._powers = np.array([np.linalg.matrix_power(jump, n).ravel() for n in self._counts.tolist()])
+        self._powers = np.array([np.linalg.matrix_power(jump, n).ravel() for n in range(len(self._counts))])
         self._shape = (-1, *rates.shape)
 
         miss = float(np.abs(self.over(np.ones(1))[0] - matrix.square).max())
@@ -60,7 +60,7 @@ class Generator:
         """A square migration matrix for each of the given spans."""
         jumps = self._jumps_per_year * years[:, None]
         weights = np.exp(-jumps) * jumps**self._counts / self._factorials
-        return np.reshape(weights @ self._powers, self._shape)
+        return np.dot(weights, self._powers).reshape(self._shape)
 
 
 @functools.lru_cache(maxsize=16)

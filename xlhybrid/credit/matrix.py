@@ -40,9 +40,9 @@ class MigrationMatrix:
         """The probabilities with a last row for default, which is never left."""
         return np.vstack([self.probabilities, np.eye(len(self.probabilities) + 1)[-1]])
 
-    def over_whole_years(self, years: Floats) -> Floats:
-        """A square migration matrix for each of the given spans."""
-        return np.array([np.linalg.matrix_power(self.square, round(span)) for span in years.tolist()])
+    def over_single_years(self, years: Floats) -> Floats:
+        """The square matrix for each of the given spans, in a schedule whose every step is a year."""
+        return self.square[None].repeat(len(years), axis=0)
 
 
 def prepare_matrix(

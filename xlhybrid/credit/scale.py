@@ -71,6 +71,8 @@ class RatingScale:
 
     def state_of(self, rating: str, role: str = "rating") -> tuple[int, str | None]:
         """The state that holds a rating, and a note if that state holds other ratings too."""
+        if rating in self.labels:
+            return self.labels.index(rating), None
         own_state = self._states_by_label.get(tidy_label(rating).upper())
         if own_state is not None:
             return own_state, None

@@ -1,12 +1,14 @@
 """Regular coupon dates, and year fractions along them."""
 
-import calendar
 import datetime
 
 import numpy as np
+from numpy.typing import NDArray
 
 from xlhybrid.arrays import Dates, Floats
 from xlhybrid.rates.daycount import DayCount, year_fractions
+
+_SHORTEST_MONTH_DAYS = 28
 
 
 class CouponCalendar:
@@ -31,20 +33,38 @@ class CouponCalendar:
         )
         self.anchor_index = 1 - first
         anchor_month = 12 * (anchor.year - 1970) + anchor.month - 1
-        months = (anchor_month + period_months * np.arange(first - 1, last + 2)).view("M8[M]")
-        self.dates: Dates = (months + np.timedelta64(1, "M")).astype("M8[D]") - np.timedelta64(1, "D")
-        if anchor.day < calendar.monthrange(anchor.year, anchor.month)[1]:
-            self.dates = np.minimum(self.dates, months + np.timedelta64(anchor.day - 1, "D"))
-        self._indices = np.arange(len(self.dates), dtype=float)
+        months = np.arange(
+            anchor_month + period_months * (first - 1),
+            anchor_month + period_months * (last + 2),
+            period_months,
+        )
+        days = _first_days(months) + (anchor.day - 1)
+        if anchor.day >= _SHORTEST_MONTH_DAYS:
+            month_ends = _first_days(months + 1) - 1
+            is_month_end = (anchor + datetime.timedelta(days=1)).day == 1
+            days = month_ends if is_month_end else np.minimum(days, month_ends)
+        self.dates: Dates = days.view("M8[D]")
+        self._days, self._indices = days.astype(float), np.arange(len(days), dtype=float)
 
     def positions(self, dates: Dates) -> Floats:
         """Where dates fall among `self.dates`: 2.5 is half-way from the third to the fourth."""
-        return np.asarray(np.interp(dates.view(np.int64), self.dates.view(np.int64), self._indices))
+        return np.asarray(np.interp(dates.view(np.int64), self._days, self._indices))
 
     def position(self, day: datetime.date) -> float:
         return float(self.positions(np.array([day], "M8[D]"))[0])
+
+    def period_fractions(self) -> Floats | float:
+        """The year fraction of each regular period."""
+        if self.day_count is DayCount.ACT_ACT_ICMA:
+            return 1 / self.frequency
+        return year_fractions(self.day_count, self.dates[:-1], self.dates[1:])
 
     def year_fractions(self, starts: Dates, ends: Dates) -> Floats:
         if self.day_count is DayCount.ACT_ACT_ICMA:
             return (self.positions(ends) - self.positions(starts)) / self.frequency
         return year_fractions(self.day_count, starts, ends)
+
+
+def _first_days(months: NDArray[np.int64]) -> NDArray[np.int64]:
+    """From months since 1970 to days since 1970, as arithmetic on whole numbers is faster than on dates."""
+    return months.view("M8[M]").astype("M8[D]").view(np.int64)

@@ -18,17 +18,19 @@ _LAST_STEP = 1e-7
 
 def bullet_yields(prices: Floats, coupons: Floats | float, years: int) -> Floats:
     """The annual yields of bonds that pay a yearly coupon and then 100. Prices must be positive."""
-    log_prices = np.log(prices)
-    rates = np.log1p(coupons / prices) + 1e-4
+    # In units of the price, each bond's value is to be 1.
+    coupons, par = coupons / prices, 100 / prices
+    # The current yield, plus the sinking fund that would make up the gap to par.
+    rates = np.log1p(coupons) + 1e-4
+    rates += np.log(par) * rates / np.expm1(np.minimum(years * rates, 700))
     for _ in range(_MAX_ITERATIONS):
         rates[np.abs(rates) < 1e-10] = 1e-10  # The annuity is 0/0 at zero.
         yields, decay = np.expm1(rates), np.expm1(-years * rates)
-        last_discount, annuity = decay + 1, -decay / yields
-        values = coupons * annuity + 100 * last_discount
-        timed_annuity = (annuity * (1 + yields) - years * last_discount) / yields
-        steps = (
-            (np.log(values) - log_prices) * values / (coupons * timed_annuity + 100 * years * last_discount)
-        )
+        perpetuity = coupons / yields
+        annuity = -decay * perpetuity
+        values = annuity + (decay + 1) * par
+        timed_values = annuity + annuity / yields + years * (values - perpetuity)
+        steps = np.log(values) * values / timed_values
         rates += steps
         if np.abs(steps).max() < _LAST_STEP:
             break

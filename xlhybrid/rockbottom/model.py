@@ -23,7 +23,7 @@ LOWEST_VALUE = 1e-6
 def dynamics_of(market: Market) -> Dynamics:
     settings, matrix = market.settings, market.matrix
     return Dynamics(
-        matrix.over_whole_years if settings.convention == "thesis" else generator_of(matrix).over,
+        matrix.over_single_years if settings.convention == "thesis" else generator_of(matrix).over,
         settings.risk_charge,
         settings.call_rule == "economic",
     )

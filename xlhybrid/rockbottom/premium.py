@@ -10,7 +10,8 @@ from xlhybrid.rockbottom.model import Model
 
 # With fewer, one name would set the premium.
 MIN_QUOTES = 3
-_NODES = (1 - np.cos(np.linspace(0, np.pi, 8))) / 2  # Chebyshev points, from 0 to 1.
+_NODES = (1 - np.cos(np.linspace(0, np.pi, 6))) / 2  # Chebyshev points, from 0 to 1.
+_DIAGONAL = np.eye(len(_NODES), dtype=bool)
 _FIRST_WIDTH = 0.02
 _TOLERANCE = 1e-8
 # The economic call puts kinks in the price, which a polynomial's own error estimate does not see.
@@ -31,7 +32,7 @@ class Premium:
 def implied_premiums(model: Model) -> Floats:
     """For each quoted bond, the premium at which the model meets its price; NaN if there is none.
 
-    A walk through the recursion costs little more for eight premiums than for one. So each round prices a
+    A walk through the recursion costs little more for six premiums than for one. So each round prices a
     window of them, and interpolates. One round is usually enough.
     """
     quotes = np.array([(b.quoted_dirty_price, b.quoted_spread_bp) for b in model.bonds], dtype=float)
@@ -63,9 +64,8 @@ def implied_premiums(model: Model) -> Floats:
 
 def _interpolated_roots(premiums: Floats, gaps: Floats) -> tuple[Floats, Floats]:
     """The premium as a polynomial in the gap, at a gap of 0, and the size of that polynomial's last term."""
-    identity = np.eye(len(_NODES))
-    denominators = (gaps[:, None, :] - gaps[:, :, None] + identity).prod(axis=2)
-    numerators = np.where(identity, 1, gaps[:, None, :]).prod(axis=2)
+    denominators = (gaps[:, None, :] - gaps[:, :, None] + _DIAGONAL).prod(axis=2)
+    numerators = np.where(_DIAGONAL, 1.0, gaps[:, None, :]).prod(axis=2)
     terms = (premiums - premiums[:, :1]) / denominators
     last_terms = terms.sum(axis=1) * np.abs(numerators).min(axis=1)
     return premiums[:, 0] + (terms * numerators).sum(axis=1), np.abs(last_terms)

@@ -17,6 +17,7 @@ from xlhybrid.rockbottom.stack import Dynamics, Stack, stacks_of
 # Payoffs are prepared in blocks that stay in the processor's cache, which also keeps memory flat.
 _CELLS_PER_BLOCK = 16_000
 _MAX_POLICY_ROUNDS = 60
+_SHORTEST_LEAP = 20
 
 
 class Scenarios(NamedTuple):
@@ -75,6 +76,7 @@ class _Walk:
         today = np.empty(self.paying.shape)
         value: Floats = np.full(today.shape, PAR)
         arrears_value: Floats = np.ones(today.shape)  # Of 1 owed, which is paid on cure or at maturity.
+        may_leap = len(self.state) == 1 and calls is None and not stack.dynamics.risk_charge
         for run, keep, cash, cap, discount, arrears in self._runs_backwards():
             if stack.perpetual and run is stack.runs[-1]:
                 if arrears is not None:
@@ -82,6 +84,8 @@ class _Walk:
                 value = self._recurring(
                     keep, cash if arrears is None else cash + arrears * arrears_value, cap
                 )
+            if may_leap and len(run) > _SHORTEST_LEAP and cap is None and arrears is None:
+                value, run = self._leap(value, keep, cash, len(run) - 1), run[-1:]
             for step in run:
                 value *= keep
                 value += cash
@@ -120,6 +124,18 @@ class _Walk:
             if stack.cumulative:
                 arrears = list((discounts * coupons) * self.deferring)
             yield from zip(stack.runs[block], keep, cash, caps, discounts, arrears, strict=True)
+
+    def _leap(self, value: Floats, keep: Floats, cash: Floats, count: int) -> Floats:
+        """Many equal steps of one case at once: each is the same affine map, so take a power of it."""
+        migration = self.stack.regular_migration
+        step = np.zeros((len(value) + 1, len(value) + 1))
+        step[:-1, :-1], step[:-1, -1:], step[-1, -1] = migration * keep.T, migration.dot(cash), 1
+        value = np.concatenate([value, [[1.0]]])
+        while count:
+            if count % 2:
+                value = step.dot(value)
+            step, count = step.dot(step), count // 2
+        return value[:-1]
 
     def _recurring(self, keep: Floats, cash: Floats, cap: Floats | None) -> Floats:
         """The value before a step that recurs for ever.

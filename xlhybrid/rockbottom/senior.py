@@ -58,7 +58,7 @@ def price_senior(bonds: Sequence[SeniorBond], matrix: MigrationMatrix) -> list[M
             results[bond] = error
     for (risk_charge, years), batch in batches.items():
         alike, states = zip(*batch, strict=True)
-        prices = _prices(alike, states, years, Dynamics(matrix.over_whole_years, risk_charge))
+        prices = _prices(alike, states, years, Dynamics(matrix.over_single_years, risk_charge))
         coupons = np.array([PAR * bond.coupon_rate for bond in alike])
         yields = bullet_yields(np.maximum(prices, LOWEST_VALUE), coupons, years)
         for bond, price, bond_yield in zip(alike, prices.tolist(), yields.tolist(), strict=True):

@@ -84,13 +84,16 @@ def build_timeline(bond: Bond, market: Market, horizon_years: float = 0) -> Time
     perpetual = complete and not maturity
 
     now = np.datetime64(today, "D")
-    accrual_start, paydays = _paydays(bond, calendar, now, end)
-    dates = paydays if call <= now or call in paydays else np.sort(np.append(paydays, call))
-    period = paydays.searchsorted(dates)
-    is_payday = paydays[period] == dates
-    starts = np.concatenate([[accrual_start], paydays[:-1]])[period]
-    fractions = calendar.year_fractions(starts, dates)
-    elapsed = float(calendar.year_fractions(starts[:1], np.array([now]))[0])
+    bounds = _accrual_bounds(bond, calendar, now, end)
+    paydays = bounds[1:]
+    has_window = first_call > today and paydays[paydays.searchsorted(call)] != call
+    # Today comes first, so that one pass gives the interest accrued and the interest due.
+    from_today = np.sort(np.append(bounds, call)) if has_window else bounds.copy()
+    from_today[0] = now
+    period, dates = paydays.searchsorted(from_today), from_today[1:]
+    is_payday = paydays[period[1:]] == dates
+    fractions = calendar.year_fractions(bounds[period], from_today)
+    elapsed, fractions = float(fractions[0]), fractions[1:]
     rates = periods.coupon_rates[calendar.dates.searchsorted(dates) - 1]
     curve_years = (dates - now).astype(float) / DAYS_PER_YEAR
     if perpetual:
@@ -101,7 +104,7 @@ def build_timeline(bond: Bond, market: Market, horizon_years: float = 0) -> Time
         rates[-1] = max(flat_rate + periods.margins[-1], 0)
 
     interest, paid_fractions = PAR * rates * fractions, fractions * is_payday
-    positions = calendar.positions(np.concatenate([[now], dates]))
+    positions = calendar.positions(from_today)
     return Timeline(
         dates=dates,
         coupons=interest * is_payday,
@@ -144,10 +147,8 @@ def _call_and_reset(bond: Bond, today: datetime.date) -> tuple[datetime.date, da
     return first_call, first_reset
 
 
-def _paydays(
-    bond: Bond, calendar: CouponCalendar, now: np.datetime64, end: np.datetime64
-) -> tuple[np.datetime64, Dates]:
-    """The day from which interest now accrues, and the coming coupon dates."""
+def _accrual_bounds(bond: Bond, calendar: CouponCalendar, now: np.datetime64, end: np.datetime64) -> Dates:
+    """The day from which interest now accrues, and then the coming coupon dates."""
     dates = calendar.dates
     issue = None if bond.issue_date is None else np.datetime64(bond.issue_date, "D")
     if issue is not None:
@@ -156,7 +157,9 @@ def _paydays(
             dates = dates[round(calendar.position(bond.first_coupon)) :]
         dates = np.concatenate([[issue], dates[dates > issue]])
     coming = max(int(dates.searchsorted(now, side="right")), 1)
-    return dates[coming - 1], np.append(dates[coming : dates.searchsorted(end)], end)
+    bounds = dates[coming - 1 : max(coming, int(dates.searchsorted(end))) + 1].copy()
+    bounds[-1] = end
+    return bounds
 
 
 def _date_notes(bond: Bond, today: datetime.date, next_date: np.datetime64) -> list[str]:
@@ -189,12 +192,12 @@ class _Periods:
         discounts = swap_curve.discount_factor(years)
         # Summed from the far end, where the terms are smallest, to keep their digits.
         annuities = np.zeros(len(dates))
-        annuities[:-1] = (calendar.year_fractions(dates[:-1], dates[1:]) * discounts[1:])[::-1].cumsum()[::-1]
-        starts, ends = self._fixings, np.minimum(self._fixings + self._lengths, len(dates) - 1)
+        annuities[:-1] = (calendar.period_fractions() * discounts[1:])[::-1].cumsum()[::-1]
+        starts, ends = self._fixings, np.minimum(self._index_ends, len(dates) - 1)
         index_rates = (discounts[starts] - discounts[ends]) / (annuities[starts] - annuities[ends])
 
         current = int(dates.searchsorted(now, side="right")) - 1
-        is_known = (np.arange(len(starts)) < calendar.anchor_index) | (dates[starts] < now)
+        is_known = starts < max(calendar.anchor_index, int(dates.searchsorted(now)))
         if bond.margin_bp is None:
             is_known[current] = True
         index_rates[is_known] = bond.coupon_rate - self.margins[current]
@@ -204,11 +207,11 @@ class _Periods:
             self.notes.append(f"past its first reset: coupon_pct is taken to hold until {self.known_until}")
 
     def _lay_out_resets(self) -> None:
-        """For each period: its margin, the period whose start fixed its index, and that index's length."""
+        """For each period: its margin, and the dates between which its index runs."""
         bond, calendar = self._bond, self._calendar
         periods = np.arange(len(calendar.dates) - 1)
-        self.margins = np.full(len(periods), (bond.margin_bp or 0) / 1e4)
-        self._fixings, self._lengths = periods.copy(), np.ones_like(periods)
+        self.margins = np.zeros(len(periods)) + (bond.margin_bp or 0) / 1e4
+        self._fixings, self._index_ends = periods.copy(), periods + 1
 
         reset_years = DEFAULT_RESET_YEARS if bond.reset_years is None else bond.reset_years
         if bond.reset_years is None and bond.margin_bp is not None:
@@ -226,8 +229,8 @@ class _Periods:
                 cycles.append((max(start, calendar.anchor_index), step.reset_years or 0))
         for start, years in cycles:
             length = max(years * bond.frequency, 1)
-            self._fixings[start:] = periods[start:] - (periods[start:] - start) % length
-            self._lengths[start:] = length
+            fixings = start + periods[: len(periods) - start] // length * length
+            self._fixings[start:], self._index_ends[start:] = fixings, fixings + length
 
     def first_fixing_from(self, day: datetime.date) -> int:
         earliest = self._calendar.dates.searchsorted(np.datetime64(day, "D"))

@@ -125,7 +125,8 @@ def RBS_GRID(
 
 def _labels(triggers: Cells, name: str) -> list[str]:
     filled = [cell for row in cells.rows_of(triggers) for cell in row if cell is not None]
-    return [label for cell in filled if (label := cells.text(cell, name))]
+    labels = (cell.strip() if isinstance(cell, str) else cells.text(cell, name) for cell in filled)
+    return [label for label in labels if label]
 
 
 @sheet_function(**DATA_DESCRIPTIONS)
