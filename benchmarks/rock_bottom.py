@@ -54,8 +54,9 @@ def invented_bonds(count):
         ).tolist()
         reset = datetime.date(year, month, day)
         rows.append([
-            f"B{number}", MOODYS[notch], round(random.uniform(3, 7), 3), reset.replace(month=month - 3), reset,
-            "5Y swap", margin, reset.replace(year + 5), margin + 25, reset.replace(year + 20), margin + 100,
+            f"B{number}", MOODYS[notch], round(random.uniform(3, 7), 3), reset.replace(month=month - 3),
+            reset, "5Y swap", margin,
+            reset.replace(year + 5), margin + 25, reset.replace(year + 20), margin + 100,
             reset.replace(year + 55) if number % 3 == 0 else None, [1, 1, 1, 2, 4][number % 5],
             "yes" if number % 2 else "no", round(random.uniform(90, 105), 3),
         ])  # fmt: skip

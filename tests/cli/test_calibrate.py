@@ -1,3 +1,5 @@
+import re
+
 import pytest
 
 from tests.cli.commands import json_of, run
@@ -32,6 +34,16 @@ def test_a_fit_meets_its_targets_and_is_labelled_when_read_back(targets, tmp_pat
     assert rows[-1]["fitted_rms_bp"] < 0.01 < rows[-1]["left_out_rms_bp"]
     assert json_of("rbs", BAYER, "--matrix", out)[0]["rbs_bp"] == pytest.approx(360, abs=0.01)
     assert "fitted, not agency data" in run("rbs", BAYER, "--matrix", out).stderr
+
+
+def test_under_the_market_convention_the_fit_names_the_premium_that_it_held(targets, tmp_path):
+    out, market = tmp_path / "mine.csv", ("--convention", "market")
+    notes = run(
+        "calibrate", targets, out, "--matrix", "basic-8", "--no-validate", "--ridge-bp", 0.1, *market
+    ).stderr
+    (setting,) = re.findall(r"set (market_premium_bp=\S+)", notes)
+    (row,) = json_of("rbs", BAYER, "--matrix", out, "--set", setting, *market)
+    assert row["rbs_bp"] == pytest.approx(360, abs=0.05)
 
 
 def test_no_file_is_replaced_unasked(targets, tmp_path):

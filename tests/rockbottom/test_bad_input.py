@@ -113,6 +113,12 @@ def test_a_perpetual_with_no_bound_has_no_price():
     assert "its value has no bound" in row_of(hybrid(call_trigger="Aaa"), market).error
 
 
+def test_a_bond_worth_less_than_its_accrued_interest_says_so():
+    row = row_of(hybrid(rating="Caa3", deferral_trigger="Aaa", recovery=0.01), market_of())
+    assert -row.accrued < row.model_price < 0
+    assert "worth less than its accrued interest" in row.notes
+
+
 def test_a_bond_that_pays_nothing_has_no_spread():
     assert "nothing is paid" in row_of(hybrid(deferral_trigger="Aaa", recovery=0), market_of()).error
 

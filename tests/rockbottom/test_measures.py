@@ -176,6 +176,20 @@ def test_the_duration_of_a_bond_priced_to_maturity_moves_its_resets_too(reset_ye
     assert row.effective_duration_years == pytest.approx(expected_years, abs=1e-4)
 
 
+def test_a_perpetual_has_the_duration_of_a_bond_that_ends_in_centuries():
+    perpetual, dated = (
+        row_of(hybrid(price=70, maturity=end), market_of()) for end in (None, day("2450-06-15"))
+    )
+    assert perpetual.effective_duration_years == pytest.approx(dated.effective_duration_years, abs=1e-3)
+
+
+def test_just_before_a_par_call_window_the_worst_may_be_its_end():
+    bond = hybrid(first_call=day("2027-03-15"), first_reset=day("2027-06-15"), margin_bp=600, price=98)
+    row, dirty_price = row_of(bond, market_of()), 98 + 5 * 136 / 365
+    assert row.yield_to_call_pct == pytest.approx(100 * ((100 + 5 * 273 / 365) / dirty_price - 1) * 365 / 137)
+    assert row.yield_to_worst_pct == pytest.approx(100 * (105 / dirty_price - 1) * 365 / 229)
+
+
 def test_a_measure_needs_only_its_own_terms():
     market = market_of()
     whole, unrated, bare = (

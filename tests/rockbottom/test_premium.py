@@ -29,6 +29,17 @@ def test_at_its_implied_premium_a_bond_is_worth_its_price(settings):
         assert value - row.accrued == pytest.approx(bond.price, abs=1e-4)
 
 
+def test_the_kinks_of_the_economic_call_do_not_mislead_the_search():
+    random = np.random.default_rng(1)
+    bonds = [random_hybrid(random, price=random.uniform(85, 105)) for _ in range(300)]
+    pricer = pricer_of(bonds, market_of(call_rule="economic"))
+    implied = pricer.implied_premiums(pricer.bonds)
+    around = np.array([[implied[bond] - 1e-6, implied[bond] + 1e-6] for bond in pricer.bonds])
+    higher, lower = Model(pricer.bonds, pricer.market).values(premium=around).T
+    quotes = [bond.quoted_dirty_price for bond in pricer.bonds]
+    assert ((higher > quotes) & (lower < quotes)).all()
+
+
 def test_the_premium_that_made_the_prices_is_recovered():
     bonds = quoted_bonds(seed=2, count=7)
     quoted = [replace(bond, price=priced(bond, market_of(market_premium_bp=173)).price) for bond in bonds]

@@ -142,6 +142,20 @@ def test_more_recovery_never_lowers_the_price(convention, information_ratio):
         assert np.diff([result.price for result in pricer.prices(pricer.bonds)]).min() > 0
 
 
+@pytest.mark.parametrize("information_ratio", [0, 0.06, 0.2])
+def test_a_claim_to_deferred_coupons_never_lowers_the_price(information_ratio):
+    random, market = np.random.default_rng(0), priced_market(information_ratio=information_ratio)
+    bonds = [random_hybrid(random) for _ in range(60)]
+    lost, owed = (
+        np.array([result.price for result in pricer.prices(pricer.bonds)])
+        for pricer in (
+            pricer_of([replace(bond, cumulative=cumulative) for bond in bonds], market)
+            for cumulative in (False, True)
+        )
+    )
+    assert (owed > lost).all()
+
+
 @pytest.mark.parametrize("convention", CONVENTIONS)
 def test_a_grid_cell_equals_the_single_call(convention):
     random = np.random.default_rng(5)

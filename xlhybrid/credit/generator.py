@@ -60,7 +60,7 @@ class Generator:
         """A square migration matrix for each of the given spans."""
         jumps = self._jumps_per_year * years[:, None]
         weights = np.exp(-jumps) * jumps**self._counts / self._factorials
-        return np.dot(weights, self._powers).reshape(self._shape)
+        return np.reshape(weights @ self._powers, self._shape)
 
 
 @functools.lru_cache(maxsize=16)

@@ -15,7 +15,8 @@ from xlhybrid.rockbottom.resolved import ResolvedBond
 from xlhybrid.rockbottom.thesis import thesis_rate_notes
 from xlhybrid.rockbottom.universe import Universe
 
-_LARGE_RISK_CHARGE = 0.25
+# At about 0.15 the values in the lowest of Moody's ratings begin to fall below zero.
+_LARGE_RISK_CHARGE = 0.125
 
 
 @dataclass(frozen=True)

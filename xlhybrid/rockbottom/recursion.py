@@ -80,7 +80,9 @@ class _Walk:
         for run, keep, cash, cap, discount, arrears in self._runs_backwards():
             if stack.perpetual and run is stack.runs[-1]:
                 if arrears is not None:
-                    arrears_value = self._recurring(self.deferring * discount, self.paying * discount, None)
+                    arrears_value = self._recurring(
+                        self.deferring * discount, self.paying * discount, None, floored=True
+                    )
                 value = self._recurring(
                     keep, cash if arrears is None else cash + arrears * arrears_value, cap
                 )
@@ -98,6 +100,8 @@ class _Walk:
                     arrears_value = stack.expectations[step](
                         discount * (self.paying + self.deferring * arrears_value)
                     )
+                    # Where a cure is remote the risk charge exceeds its mean, but a claim is never a debt.
+                    np.maximum(arrears_value, 0, out=arrears_value)
                 value = stack.expectations[step](value)
                 if bonds := stack.bonds_starting.get(step):
                     cases = slice(per_bond * bonds.start, per_bond * bonds.stop)
@@ -137,8 +141,8 @@ class _Walk:
             step, count = step.dot(step), count // 2
         return value[:-1]
 
-    def _recurring(self, keep: Floats, cash: Floats, cap: Floats | None) -> Floats:
-        """The value before a step that recurs for ever.
+    def _recurring(self, keep: Floats, cash: Floats, cap: Floats | None, floored: bool = False) -> Floats:
+        """The value before a step that recurs for ever; if `floored`, at least 0 at every step.
 
         The payoff is a fixed point, found by one linear solve. A risk charge or an economic call makes it
         nonlinear; then each round solves again with the last one's weights and calls (Newton's method).
@@ -159,6 +163,8 @@ class _Walk:
                 break
             if cap is not None:
                 kept, paid = _with_calls(keep, cash, cap, keep * value + cash > cap)
+            if floored:
+                kept = keep * (value > 0)
             if stack.dynamics.risk_charge:
                 weights = stack.charged_weights(payoff, last_step)
         else:
@@ -167,7 +173,7 @@ class _Walk:
             # Where the series diverges the system has a solution all the same, but a negative one.
             is_negative = (payoff.min(axis=0) <= -1e-9) & (weights.min(axis=(-2, -1)) >= 0)
             value[:, is_negative | (payoff.max(axis=0) >= 1e9)] = np.nan
-        return value
+        return np.maximum(value, 0) if floored else value
 
 
 def _with_calls(keep: Floats, cash: Floats, cap: Floats, called: Flags) -> tuple[Floats, Floats]:

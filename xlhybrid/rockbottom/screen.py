@@ -113,6 +113,8 @@ def _cautions(resolved: ResolvedBond, row: dict[str, Any]) -> Iterator[str]:
             f"the call is only {days} day{'s' * (days > 1)} away, so a point of price is about "
             f"{100 * DAYS_PER_YEAR / days:,.0f} bp of spread: compare the prices"
         )
+    if row.get("model_price", 0) < 0:
+        yield "the model price is negative, as the bond is worth less than its accrued interest"
     if "delta_bp" in row and not resolved.is_thesis and "implied_premium_bp" not in row:
         yield "no premium was found that meets its quote, so it takes no part in a fit; check the quote"
 
