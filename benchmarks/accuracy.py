@@ -1,4 +1,4 @@
-"""How close the model comes to the thesis and to the market. Run with `python benchmarks/accuracy.py`."""
+"""How close the model comes to the thesis and to the market. Run with `python -m benchmarks.accuracy`."""
 
 import csv
 from dataclasses import replace

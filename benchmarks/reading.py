@@ -1,6 +1,6 @@
 """Time and memory of reading bond tables, beside pandas merely loading the same files.
 
-Run `python benchmarks/reading.py`. The bonds are invented. Peak memory is shown on Linux only.
+Run `python -m benchmarks.reading`. The bonds are invented. Peak memory is shown on Linux only.
 """
 
 import csv
@@ -15,8 +15,8 @@ from pathlib import Path
 
 import pandas as pd
 import xlsxwriter
-from timing import best_seconds, print_machine
 
+from benchmarks.timing import best_seconds, print_machine
 from xlhybrid.tables import load_universe, stored_tables
 
 CURVE = "ecb-2026-10-29"

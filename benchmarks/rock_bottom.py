@@ -1,4 +1,4 @@
-"""The rock-bottom model beside QuantLib. Run with `python benchmarks/rock_bottom.py`.
+"""The rock-bottom model beside QuantLib. Run with `python -m benchmarks.rock_bottom`.
 
 No result is cached: each call prices afresh. The default tables are read once, as is QuantLib's curve.
 """
@@ -12,8 +12,8 @@ import tracemalloc
 
 import numpy as np
 import QuantLib as ql
-from timing import best_seconds, print_machine
 
+from benchmarks.timing import best_seconds, print_machine
 from xlhybrid import udfs
 from xlhybrid.credit.ratings import MOODYS
 from xlhybrid.rockbottom.pricer import Pricer

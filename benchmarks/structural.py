@@ -1,22 +1,18 @@
-"""The structural models beside a simulation and a lattice. Run with `python benchmarks/structural.py`.
+"""The structural models beside a simulation and a lattice. Run with `python -m benchmarks.structural`.
 
 Our times are those of the spreadsheet functions, so they include reading the arguments. Nothing is cached.
 A par coupon is set against one valuation by the other method, although a search would need several.
 """
 
 import math
-import sys
 import time
-from pathlib import Path
 
 import numpy as np
-from timing import best_seconds, print_machine
 
+from benchmarks.timing import best_seconds, print_machine
+from tests.structural import oracles
 from xlhybrid import udfs
 from xlhybrid.structural import ContingentCapital, HybridCapital, Perpetual
-
-sys.path.insert(0, str(Path(__file__).parents[1]))
-from tests.structural import oracles
 
 # The 2010 thesis simulates 20,000 daily paths. Mjøs and Persson's Tables 4 and 5 take 10,000 steps a year.
 PATHS, DAYS_A_YEAR = 20_000, 252

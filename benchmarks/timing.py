@@ -18,6 +18,5 @@ def best_seconds(*jobs, rounds=30, calls=5):
 
 
 def print_machine():
-    print(
-        f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}"
-    )
+    python = platform.python_version()
+    print(f"{platform.system()} {platform.machine()}, {os.cpu_count()} cores, Python {python}")

@@ -61,3 +61,13 @@ def test_an_unknown_target_stops_the_fit(targets, tmp_path):
     assert result.exit_code == 2
     assert '"OTHER" is not in the bond table' in result.stderr and "row 3" in result.stderr
     assert not (tmp_path / "out.csv").exists()
+
+
+def test_the_reading_settings_reach_the_targets(tmp_path):
+    path = tmp_path / "targets.csv"
+    path.write_text(f"Paper,spread_bp\n{BAYER},360\n")
+    assert run("calibrate", path, tmp_path / "refused.csv").exit_code == 2
+    bonds = tmp_path / "bonds.csv"
+    bonds.write_text(f"Paper,rating,coupon_pct,first_call,margin_bp\n{BAYER},A3,5,2015-07-29,280\n")
+    row, _ = json_of("calibrate", path, tmp_path / "fit.csv", "--bonds", bonds, "--set", "column_isin=Paper")
+    assert row["prior_rms_bp"] == pytest.approx(360 - 343.400, abs=0.001)

@@ -119,3 +119,9 @@ def test_a_bond_about_to_be_issued_accrues_nothing():
     row = row_of(hybrid(issue_date=TODAY + datetime.timedelta(7), price=100), market_of())
     assert (row.accrued, row.error) == (0, None)
     assert "not issued until" in row.notes
+
+
+@pytest.mark.parametrize("call_trigger, is_noted", [(None, True), ("A3", False)])
+def test_a_trigger_that_calls_a_bond_which_was_passed_over_is_noted(call_trigger, is_noted):
+    row = row_of(hybrid(first_call=day("2024-06-15"), call_trigger=call_trigger), market_of())
+    assert ("it was not called when it first could be" in row.notes) == is_noted

@@ -103,3 +103,10 @@ def test_an_argument_beats_the_workbooks_table(tmp_path):
         write_workbook(tmp_path / "desk.xlsx", tables, as_tables=True), matrix="basic-8"
     ).market
     assert (market.matrix.name, market.settings.recovery) == ("basic-8", 0.4)
+
+
+@pytest.mark.parametrize("header, is_doubted", [("Rating", True), ("Issuer Rating", False)])
+def test_a_rating_column_is_doubted_in_the_workbook_only_if_it_was_before(header, is_doubted):
+    bonds = [["ISIN", header, "Cpn", "Seniority"], ["B1", "BBB", 5, "Jr Subordinated"]]
+    notes = load_universe(*stored_tables(bonds).values()).notes
+    assert any("column_instrument_rating" in note for note in notes) == is_doubted

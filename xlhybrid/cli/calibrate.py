@@ -17,7 +17,8 @@ from xlhybrid.errors import InputError
 from xlhybrid.files import check_target, write_atomically
 from xlhybrid.rockbottom.calibration import DEFAULT_RIDGE_BP, Calibration, TargetSpread
 from xlhybrid.rockbottom.pricer import Pricer
-from xlhybrid.tables import load_universe, read_targets
+from xlhybrid.tables import Target, read_targets
+from xlhybrid.tables.reading import Reading
 
 
 @click.command("calibrate")
@@ -45,8 +46,9 @@ def calibrate_command(
     printed are in bp: on the prior, on the fit, and on a fit that saw at most the bond's base case.
     """
     check_target(out, force, inputs=[targets, *sources.values()])
-    pricer = Pricer(load_universe(**sources))
-    calibration = Calibration(pricer, _target_spreads(pricer, targets), ridge_bp)
+    reading = Reading(**sources)
+    target_rows, pricer = read_targets(targets, reading), reading.pricer
+    calibration = Calibration(pricer, _target_spreads(pricer, target_rows), ridge_bp)
     folds = calibration.folds() if validate and len(calibration.targets_by_isin) > 1 else []
     left_out_bp: dict[str, Floats] = {}
     with _progress(1 + len(folds)) as advance:
@@ -82,9 +84,9 @@ def _premium_notes(pricer: Pricer) -> list[str]:
     return [f"The fit held the premium; to meet the targets, set market_premium_bp={premium_bp:.2f}"]
 
 
-def _target_spreads(pricer: Pricer, source: str) -> list[TargetSpread]:
+def _target_spreads(pricer: Pricer, targets: list[Target]) -> list[TargetSpread]:
     spreads = []
-    for target in read_targets(source):
+    for target in targets:
         try:
             bond = pricer.find(target.isin, target.call_trigger, target.deferral_trigger)
         except InputError as error:

@@ -9,15 +9,16 @@ import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 
 import click
+from rich.cells import cell_len
 
 Row = Mapping[str, object]
 
 # Excel takes a CSV field that starts with one of these for a formula.
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_VERDICT_STYLES = {"cheap": "green", "dear": "red"}
+_VERDICT_COLOURS = {"cheap": "green", "dear": "red"}
 _DECIMALS_BY_SUFFIX = {"_bp": 1, "_pct": 3, "_price": 2, "_years": 2}
 _HEADING_WIDTH = 9
-_UNLIMITED_WIDTH = 10_000
+_WIDEST_COLUMN = 60  # Longer text is shown whole, and pushes the rest of its line along.
 
 format_option = click.option(
     "--format",
@@ -60,8 +61,9 @@ def _as_csv_field(cell: object) -> object:
 def _printable(text: str) -> str:
     """Text without control characters, and within what a Windows code page can show."""
     encoding = sys.stdout.encoding or "utf-8"
-    visible = "".join(character if character.isprintable() else " " for character in text)
-    return visible.encode(encoding, "replace").decode(encoding)
+    if not text.isprintable():
+        text = "".join(character if character.isprintable() else " " for character in text)
+    return text.encode(encoding, "replace").decode(encoding)
 
 
 def _shown(column: str, cell: object, decimals: int | None) -> str:
@@ -74,20 +76,26 @@ def _shown(column: str, cell: object, decimals: int | None) -> str:
 
 
 def _print_table(rows: Sequence[Row], decimals: int | None) -> None:
-    from rich import box
-    from rich.console import Console
-    from rich.table import Table
-    from rich.text import Text
-
-    table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    for column in rows[0] if rows else ():
-        is_numeric = all(isinstance(row[column], int | float | None) for row in rows)
-        heading = _printable(column)
+    """Not rich's table, which takes a second for every 2,000 rows and cuts digits off to fit a terminal."""
+    columns = []
+    for name in rows[0] if rows else ():
+        cells = [row[name] for row in rows]
+        is_numeric = all(isinstance(cell, int | float | None) for cell in cells)
+        heading = [_printable(name)]
         if is_numeric:
-            heading = textwrap.fill(heading.replace("_", " "), _HEADING_WIDTH, break_long_words=False)
-        table.add_column(Text(heading), justify="right" if is_numeric else "left", max_width=90)
-    for row in rows:
-        texts = [_shown(column, cell, decimals) for column, cell in row.items()]
-        table.add_row(*(Text(text, style=_VERDICT_STYLES.get(text, "")) for text in texts))
-    # A narrow terminal may wrap a line, but must never cut digits off a number.
-    Console(width=_UNLIMITED_WIDTH).print(table)
+            heading = textwrap.wrap(heading[0].replace("_", " "), _HEADING_WIDTH, break_long_words=False)
+        columns.append((heading, [_shown(name, cell, decimals) for cell in cells], is_numeric))
+    height = max((len(heading) for heading, _, _ in columns), default=0)
+    padded = []
+    for heading, texts, is_numeric in columns:
+        width = min(max(map(cell_len, heading + texts)), _WIDEST_COLUMN)
+        lines = [""] * (height - len(heading)) + heading + ["-" * width] + texts
+        padded.append([_padded(text, width, is_numeric) for text in lines])
+    click.echo("\n".join("  ".join(line).rstrip() for line in zip(*padded, strict=True)))
+
+
+def _padded(text: str, width: int, on_the_right: bool) -> str:
+    gap = " " * (width - cell_len(text))
+    if text in _VERDICT_COLOURS:
+        text = click.style(text, fg=_VERDICT_COLOURS[text])
+    return gap + text if on_the_right else text + gap

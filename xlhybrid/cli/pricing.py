@@ -50,7 +50,8 @@ def _print_basis(pricer: Pricer, notes: Sequence[str] = ()) -> None:
 def _print_valuations(pricer: Pricer, valuations: Sequence[Valuation], output_format: str) -> None:
     rows = as_rows(pricer, valuations)
     if output_format == "table":
-        rows = [{column: row[column] for column in _TABLE_COLUMNS if column in row} for row in rows]
+        filled = [column for column in _TABLE_COLUMNS if any(row.get(column) is not None for row in rows)]
+        rows = [{column: row[column] for column in filled} for row in rows]
     print_rows(rows, output_format)
     isins_by_note = defaultdict(list)
     for valuation in valuations:

@@ -64,6 +64,13 @@ def text(cells: Cells, name: str) -> str | None:
     return None if cell is None else str(cell).strip()
 
 
+def labels(cells: Cells, name: str) -> list[str]:
+    """The texts in a row or column, less its blanks."""
+    filled = [cell for row in rows_of(cells) for cell in row if cell is not None]
+    texts = (cell.strip() if isinstance(cell, str) else text(cell, name) for cell in filled)
+    return [label for label in texts if label]
+
+
 def broadcast(arguments: Mapping[str, Cells]) -> list[list[dict[str, Any]]]:
     """The arguments of each cell of the result: a row against a column gives a grid, as in Excel."""
     ranges = {name: trimmed_rows_of(cells) for name, cells in arguments.items()}

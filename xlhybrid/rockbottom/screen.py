@@ -113,10 +113,25 @@ def _cautions(resolved: ResolvedBond, row: dict[str, Any]) -> Iterator[str]:
             f"the call is only {days} day{'s' * (days > 1)} away, so a point of price is about "
             f"{100 * DAYS_PER_YEAR / days:,.0f} bp of spread: compare the prices"
         )
+    if "rbs_bp" in row and _assumes_a_call_that_was_passed_over(resolved):
+        yield (
+            "it was not called when it first could be, yet its trigger has it called next time; "
+            "if you doubt that, raise call_trigger or set call_rule to economic"
+        )
     if row.get("model_price", 0) < 0:
         yield "the model price is negative, as the bond is worth less than its accrued interest"
     if "delta_bp" in row and not resolved.is_thesis and "implied_premium_bp" not in row:
         yield "no premium was found that meets its quote, so it takes no part in a fit; check the quote"
+
+
+def _assumes_a_call_that_was_passed_over(resolved: ResolvedBond) -> bool:
+    first_call, market, triggers = resolved.bond.first_call, resolved.market, resolved.triggers
+    has_passed = first_call is not None and first_call < market.date
+    return (
+        has_passed
+        and market.settings.call_rule == "trigger"
+        and triggers.state <= triggers.last_calling_state
+    )
 
 
 def _verdict(delta_bp: float, band_bp: float) -> str:

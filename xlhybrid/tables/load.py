@@ -1,17 +1,14 @@
 """The entry points of the reading layer."""
 
 import dataclasses
-import functools
 from collections.abc import Mapping
 
 from xlhybrid.credit.matrix import MigrationMatrix
 from xlhybrid.errors import InputError
 from xlhybrid.rockbottom.universe import Universe
 from xlhybrid.tables.cells import Cell
-from xlhybrid.tables.log import Log
-from xlhybrid.tables.options import Options
 from xlhybrid.tables.reading import Reading
-from xlhybrid.tables.sources import Source, grid_in, open_source
+from xlhybrid.tables.sources import Source, open_source
 from xlhybrid.tables.stored import tables_of
 from xlhybrid.tables.targets import TARGET_TABLE, Target, build_targets
 
@@ -33,8 +30,6 @@ def load_universe(
     `overrides` are settings that win over the table's. Without `allow_files`, no text is opened as a path.
     """
     sources = (bonds, settings, matrix, curve, quotes, swap_curve)
-    if not overrides and all(map(_is_omitted, sources)):
-        return _default_universe()
     return Reading(*sources, overrides=overrides, allow_files=allow_files).universe
 
 
@@ -61,21 +56,12 @@ def read_matrix(source: Source, *, allow_files: bool = True) -> MigrationMatrix:
     return dataclasses.replace(matrix, notes=tuple(reading.log.notes)) if reading.log.notes else matrix
 
 
-def read_targets(source: Source) -> list[Target]:
-    """The spreads for `xlhybrid calibrate` to fit."""
-    opened = open_source(source, "Targets", allow_files=True)
+def read_targets(source: Source, reading: Reading | None = None) -> list[Target]:
+    """The spreads for `xlhybrid calibrate` to fit. `reading` gives the settings, and takes any notes."""
+    opened, reading = open_source(source, "Targets", allow_files=True), reading or Reading()
     if opened is None or isinstance(opened, str):
         raise InputError(f"Targets: it is empty; give a table with {TARGET_TABLE.needs}")
-    return build_targets(TARGET_TABLE.read(grid_in(opened, "Targets", Options()), Options(), Log()))
-
-
-def _is_omitted(source: Source) -> bool:
-    """Excel passes an omitted argument as one blank cell."""
-    while type(source) is list and len(source) == 1:
-        source = source[0]
-    return source is None
-
-
-@functools.cache
-def _default_universe() -> Universe:
-    return Reading().universe
+    reading.provide("Targets", opened)
+    grid = reading.grid("Targets")
+    assert grid is not None
+    return build_targets(TARGET_TABLE.read(grid, reading.options, reading.log))

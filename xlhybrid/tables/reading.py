@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from xlhybrid.errors import InputError
 from xlhybrid.rockbottom.bond import Bond
+from xlhybrid.rockbottom.pricer import Pricer
 from xlhybrid.rockbottom.settings import Settings
 from xlhybrid.rockbottom.universe import FailedRow, Market, Universe
 from xlhybrid.tables.bonds import BOND_TABLE, build_bonds
@@ -47,11 +48,19 @@ def _thesis_bonds() -> tuple[Records, tuple[Bond | FailedRow, ...]]:
 
 class Reading:
     def __init__(
-        self, *sources: Source, overrides: Mapping[str, object] | None = None, allow_files: bool = True
+        self,
+        bonds: Source = None,
+        settings: Source = None,
+        matrix: Source = None,
+        curve: Source = None,
+        quotes: Source = None,
+        swap_curve: Source = None,
+        *,
+        overrides: Mapping[str, object] | None = None,
+        allow_files: bool = True,
     ) -> None:
-        """`sources` are in the order of TABLES."""
         self.log = Log()
-        self._sources = dict(zip(TABLES, sources, strict=False))
+        self._sources = dict(zip(TABLES, (bonds, settings, matrix, curve, quotes, swap_curve), strict=True))
         self._overrides = overrides or {}
         self._allow_files = allow_files
         self._opened: dict[str, Opened] = {}
@@ -214,10 +223,14 @@ class Reading:
 
     @cached_property
     def universe(self) -> Universe:
-        rows, market = self.rows, self.market
+        market, rows = self.market, self.rows
         self.check_column_settings()
         self._warn_of_thesis_curve()
         return Universe(rows, market, tuple(dict.fromkeys(self.log.notes)))
+
+    @cached_property
+    def pricer(self) -> Pricer:
+        return Pricer(self.universe)
 
     def check_column_settings(self) -> None:
         """A misspelt header in a setting would otherwise leave its column unread."""

@@ -7,7 +7,7 @@ from xlhybrid.credit.scale import RatingScale
 from xlhybrid.errors import InputError
 from xlhybrid.rockbottom.bond import Bond
 from xlhybrid.rockbottom.resolved import ResolvedBond
-from xlhybrid.rockbottom.universe import FailedRow, Market
+from xlhybrid.rockbottom.universe import FailedRow
 from xlhybrid.tables.bundled import BUNDLED_CURVES, BUNDLED_MATRICES
 from xlhybrid.tables.cells import listed, quoted
 from xlhybrid.tables.grid import MAX_TITLE_ROWS, Grid
@@ -23,13 +23,16 @@ def review_tables(reading: Reading) -> list[Finding]:
     log = reading.log
     for kind, part in (
         ("Settings", "settings"), ("Matrix", "matrix_table"), ("Curve", "curve_table"),
-        ("SwapCurve", "swap_curve_table"), ("Quotes", "quote_records"), ("Bonds", "rows"),
-        ("Settings", "universe"),
+        ("SwapCurve", "swap_curve_table"), ("Curve", "market"), ("Bonds", "bond_records"),
+        ("Quotes", "quote_records"), ("Bonds", "rows"),
     ):  # fmt: skip
         with _guard(log, kind):
             getattr(reading, part)
-            if kind == "Bonds":
-                _review_bonds(reading, _market_of(reading))
+    resolved = {}
+    with _guard(log, "Settings"):
+        resolved = {each.bond.isin: each for each in reading.pricer.bonds}
+    with _guard(log, "Bonds"):
+        _review_bonds(reading, resolved)
     return _summed_up(log)
 
 
@@ -100,7 +103,7 @@ def _review_table(reading: Reading, kind: str, grid: Grid | str, overrides: Mapp
 
 def _review_alone(reading: Reading, kind: str) -> None:
     if kind == "Bonds":
-        _review_bonds(reading)
+        _review_bonds(reading, {})
         reading.check_column_settings()
     elif kind == "Quotes" and (records := reading.quote_records):
         for quote in quotes_by_key(records).values():
@@ -127,13 +130,7 @@ def _guard(log: Log, kind: str) -> Iterator[None]:
             log.add(kind, "table", str(error), "unusable")
 
 
-def _market_of(reading: Reading) -> Market | None:
-    with _guard(reading.log, "Curve"):
-        return reading.market
-    return None
-
-
-def _review_bonds(reading: Reading, market: Market | None = None) -> None:
+def _review_bonds(reading: Reading, resolved: Mapping[str, ResolvedBond]) -> None:
     """A bond file alone has no valuation date or curve to be checked against."""
     rows, name, log = reading.rows, reading.bond_records.table.grid.name, reading.log
     scale = None
@@ -144,7 +141,7 @@ def _review_bonds(reading: Reading, market: Market | None = None) -> None:
         if isinstance(row, FailedRow):
             log.add(name, row.isin, row.error.removeprefix(f"{row.isin}: "), "failed")
             continue
-        if needs := list(_needs(row, scale)) or list(_obstacles(row, market)):
+        if needs := list(_needs(row, scale)) or list(_obstacles(resolved.get(row.isin))):
             log.add(name, row.isin, f"no spread: {'; '.join(needs)} ({row.place})", "incomplete")
         ready += not needs
         for note in row.notes:
@@ -167,10 +164,10 @@ def _needs(bond: Bond, scale: RatingScale | None) -> Iterator[str]:
                 yield str(error)
 
 
-def _obstacles(bond: Bond, market: Market | None) -> Iterator[str]:
+def _obstacles(bond: ResolvedBond | None) -> Iterator[str]:
     try:
-        if market:
-            ResolvedBond(bond, market).check_priceable()
+        if bond:
+            bond.check_priceable()
     except InputError as error:
         yield str(error)
 

@@ -41,6 +41,10 @@ def _setting_rows(reading: Reading) -> list[list[Cell]]:
     values = dataclasses.asdict(reading.settings) | {
         name: getattr(reading.options, name) for name in _LASTING_OPTIONS
     }
+    columns = reading.bond_records.table.columns
+    was_doubted = any((each.item, each.status) == ("rating", "note") for each in reading.log.findings)
+    if "rating" in columns and "seniority" in columns and not was_doubted:
+        values["column_rating"] = "rating"  # Under our plain name it would be doubted anew.
     rows: list[list[Cell]] = [["name", "value", "description"]]
     for name in SETTING_DESCRIPTIONS | values:
         value = values.get(name)

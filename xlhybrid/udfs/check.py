@@ -2,8 +2,7 @@
 
 from xlhybrid.excel.declaration import Cells, sheet_function
 from xlhybrid.tables.log import Finding
-from xlhybrid.tables.reading import Reading
-from xlhybrid.udfs.sources import DATA_DESCRIPTIONS
+from xlhybrid.udfs.sources import DATA_DESCRIPTIONS, reading_of
 
 __all__ = ["RBS_CHECK"]
 
@@ -21,5 +20,5 @@ def RBS_CHECK(
     table fails."""
     from xlhybrid.tables.review import review_tables
 
-    reading = Reading(bonds, settings, matrix, curve, quotes, swap_curve, allow_files=False)
+    reading = reading_of(bonds, settings, matrix, curve, quotes, swap_curve)
     return [list(Finding._fields), *map(list, review_tables(reading))]

@@ -3,22 +3,20 @@
 import functools
 from collections.abc import Callable
 from dataclasses import astuple, fields
-from typing import Any
 
 from xlhybrid.errors import InputError
 from xlhybrid.excel import cells
-from xlhybrid.excel.declaration import Cells, failure, sheet_function
+from xlhybrid.excel.declaration import Cells, sheet_function
 from xlhybrid.rockbottom.explain import STRESS_MATRIX, explain
 from xlhybrid.rockbottom.grid import trigger_grid
 from xlhybrid.rockbottom.outcomes import YearEnd, outcomes_of
 from xlhybrid.rockbottom.pricer import ModelPrice, Pricer
 from xlhybrid.rockbottom.resolved import ResolvedBond
-from xlhybrid.rockbottom.screen import columns_of, screen
 from xlhybrid.tables import read_matrix
 from xlhybrid.udfs.batches import spill_prices
 from xlhybrid.udfs.sources import DATA_DESCRIPTIONS, pricer_for
 
-__all__ = ["RBS", "RBS_EXPLAIN", "RBS_GRID", "RBS_NOTES", "RBS_PRICE", "RBS_PROBABILITIES", "RBS_SCREEN"]
+__all__ = ["RBS", "RBS_EXPLAIN", "RBS_GRID", "RBS_NOTES", "RBS_PRICE", "RBS_PROBABILITIES"]
 
 _ONE_BOND = {
     "isin": "The bond's id in the bond table",
@@ -48,11 +46,6 @@ def _spill(pricer: Pricer, show: Callable[[ModelPrice], float], *arguments: Cell
     names = ("isin", "call_trigger", "deferral_trigger", "recovery")
     find = functools.partial(_find, pricer)
     return spill_prices(dict(zip(names, arguments, strict=True)), find, pricer.prices, show)
-
-
-def _shown(value: object) -> object:
-    """Excel would show None as 0."""
-    return "" if value is None else value
 
 
 @sheet_function(**_MANY_BONDS)
@@ -112,8 +105,8 @@ def RBS_GRID(
     note on a trigger that the matrix cannot tell from its neighbour."""
     pricer = pricer_for(bonds, settings, matrix, curve, quotes, swap_curve)
     calls, deferrals = (
-        _labels(call_triggers, "call_triggers"),
-        _labels(deferral_triggers, "deferral_triggers"),
+        cells.labels(call_triggers, "call_triggers"),
+        cells.labels(deferral_triggers, "deferral_triggers"),
     )
     cells.check_grid_size(len(calls), len(deferrals))
     grid = trigger_grid(pricer, _find(pricer, isin, None, None, recovery), calls, deferrals)
@@ -121,35 +114,6 @@ def RBS_GRID(
     corner = "; ".join(["Call \\ Deferral", *fitted, *grid.notes])
     rows = zip(grid.call_triggers, grid.spreads_bp.tolist(), strict=True)
     return [[corner, *grid.deferral_triggers], *([call, *spreads_bp] for call, spreads_bp in rows)]
-
-
-def _labels(triggers: Cells, name: str) -> list[str]:
-    filled = [cell for row in cells.rows_of(triggers) for cell in row if cell is not None]
-    labels = (cell.strip() if isinstance(cell, str) else cells.text(cell, name) for cell in filled)
-    return [label for label in labels if label]
-
-
-@sheet_function(**DATA_DESCRIPTIONS)
-def RBS_SCREEN(
-    bonds: Cells = None,
-    settings: Cells = None,
-    matrix: Cells = None,
-    curve: Cells = None,
-    quotes: Cells = None,
-    swap_curve: Cells = None,
-) -> Cells:
-    """Model against market for every bond, under a header row: spreads, cheap, fair or dear, and the reason
-    where a row fails."""
-    pricer = pricer_for(bonds, settings, matrix, curve, quotes, swap_curve)
-    columns = columns_of(pricer)
-    rows: list[list[Any]] = [list(columns)]
-    for valuation in screen(pricer):
-        row = {column: _shown(getattr(valuation, column)) for column in columns}
-        if valuation.rbs_bp is None:
-            # A blank would count as a spread of 0 in the user's own formulas.
-            row["rbs_bp"] = row["model_price"] = failure(valuation.error)
-        rows.append(list(row.values()))
-    return rows
 
 
 @sheet_function(**_ONE_BOND)
@@ -173,7 +137,8 @@ def RBS_EXPLAIN(
         lines = explain(pricer, bond, read_matrix(STRESS_MATRIX))
     except InputError as error:
         return [["Error", str(error)]]
-    return [[label, _shown(value)] for label, value in lines.items()]
+    # Excel would show None as 0.
+    return [[label, "" if value is None else value] for label, value in lines.items()]
 
 
 @sheet_function(**_ONE_BOND)

@@ -6,7 +6,6 @@ from xlhybrid.errors import InputError
 from xlhybrid.excel import cells
 from xlhybrid.excel.declaration import Cells, failure, sheet_function
 from xlhybrid.rockbottom.screen import Valuation, columns_of, screen
-from xlhybrid.udfs.rock_bottom import _labels
 from xlhybrid.udfs.sources import DATA_DESCRIPTIONS, pricer_for
 
 __all__ = ["RBS_SCREEN"]
@@ -56,7 +55,7 @@ def RBS_SCREEN(
     """Model against market for every bond, under a header row: spreads, cheap, fair or dear, and the reason
     where a row fails."""
     pricer = pricer_for(bonds, settings, matrix, curve, quotes, swap_curve)
-    labels = _labels(columns, "columns") or list(columns_of(pricer))
+    labels = cells.labels(columns, "columns") or list(columns_of(pricer))
     names = [_name(label, "columns") for label in labels]
     valuations = screen(pricer)
     if order := cells.text(sort_by, "sort_by"):

@@ -15,7 +15,8 @@ from xlhybrid.udfs.batches import spill_prices
 __all__ = ["RBS_SENIOR", "RBS_SENIOR_PRICE"]
 
 _DESCRIPTIONS = {
-    "rating": "The issuer's rating. Arguments may be ranges: a row against a column gives a grid",
+    "rating": "The issuer's rating. On a matrix of letter grades, such as the default, BBB- counts as BBB. "
+    "Arguments may be ranges: a row against a column gives a grid",
     "years": "Whole years to maturity",
     "coupon_rate": "The annual coupon. Default: 8%",
     "risk_free_rate": "The flat, annually compounded rate. Default: 6%",
