@@ -21,7 +21,7 @@ from xlhybrid.tables import Target, read_targets
 from xlhybrid.tables.reading import Reading
 
 
-@click.command("calibrate")
+@click.command("calibrate", short_help="Fit a matrix to target spreads.")
 @click.argument("targets")
 @click.argument("out", type=click.Path(path_type=Path))
 @click.option(

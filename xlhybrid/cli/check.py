@@ -8,7 +8,7 @@ from xlhybrid.cli.output import format_option, print_notes, print_rows
 _KINDS = ("Bonds", "Quotes", "Matrix", "Curve", "Settings", "Targets")
 
 
-@click.command()
+@click.command(short_help="Show how a file is read, and which rows fail.")
 @click.argument("file")
 @click.option(
     "--kind",

@@ -80,7 +80,7 @@ def _sorted(valuations: Sequence[Valuation], name: str) -> list[Valuation]:
 def _cell(row: Valuation, name: str, has_error_column: bool) -> object:
     value = getattr(row, name)
     if name == "notes" and row.error and not has_error_column:
-        return "; ".join(filter(None, [row.error, row.notes]))
+        return "; ".join(filter(None, [row.error.removeprefix(f"{row.isin}: "), row.notes]))
     if value is not None:
         return value
     # Excel would show None as 0, and the user's own formulas would take a blank spread for 0 too.

@@ -171,7 +171,9 @@ def _write_grid(page: Page, workings: Workings, explanation: Area, arguments: di
     page.table("I8", blank.rows[:1], looks)
     grid = page.spill("I8", formula, body_looks, first_row_style=looks)
     page.highlight(
-        "J9:N13", "AND($I9=$D$8,J$8=$D$9)", styles.BOLD | {"border": 1, "border_color": styles.NAVY}
+        "J9:N13",
+        "AND(ISNUMBER(J9),$I9=$D$8,J$8=$D$9)",
+        styles.BOLD | {"border": 1, "border_color": styles.NAVY},
     )
     heat = {"type": "2_color_scale", "min_color": "#FFFFFF", "max_color": "#F2B155"}
     page.sheet.conditional_format("J9:N13", heat)

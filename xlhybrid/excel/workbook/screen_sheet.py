@@ -32,7 +32,7 @@ _COLUMNS: dict[str, tuple[float, Style]] = {
     "verdict": (9, styles.CENTRE),
     "model_price": (8, styles.HUNDREDTHS),
     "implied_premium_bp": (13, styles.BP),
-    "notes": (30, styles.INDENTED | styles.WRAPPED | {"font_color": styles.GREY}),
+    "notes": (46, styles.INDENTED | {"font_color": styles.GREY}),
 }
 _THESIS_COLUMNS = (
     "isin", "issuer", "rating", "market_spread_bp", "rbs_bp", "delta_bp", "verdict", "model_price", "notes",
