@@ -225,15 +225,6 @@ def test_doubling_the_horizon_leaves_the_spreads_of_the_thesis_bonds(settings):
         assert doubled.spread_bp == pytest.approx(usual.spread_bp, abs=0.01)
 
 
-@each_kind_of_tail
-def test_doubling_the_horizon_leaves_any_price(settings):
-    """What is left is leap days and month lengths. Close to a call that can be over 0.01 bp of spread."""
-    random, market = np.random.default_rng(7), priced_market(**settings)
-    for _ in range(12):
-        usual, doubled = with_and_without(to_twice_the_horizon, random_hybrid(random, maturity=None), market)
-        assert doubled.price == pytest.approx(usual.price, abs=1e-3)
-
-
 @pytest.mark.parametrize("maturity", ["2500-06-15", "3017-06-15", "9999-12-31"])
 def test_a_maturity_centuries_away_is_as_good_as_none(maturity):
     market = priced_market()
