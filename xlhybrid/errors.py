@@ -1,5 +1,24 @@
-"""The one error that users see."""
+"""The one error that users see, and help with catching and wording it."""
+
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+Result = TypeVar("Result")
 
 
 class InputError(ValueError):
     """Input that cannot be priced. The message names the place, the value and the remedy."""
+
+
+def attempt(compute: Callable[..., Result], *arguments: Any) -> Result | InputError:
+    """The result, or why there is none, so that one item of a batch fails alone."""
+    try:
+        return compute(*arguments)
+    except InputError as error:
+        return error
+
+
+def listed(items: Iterable[object], most: int = 6) -> str:
+    """The first few items, and how many more there are."""
+    texts = [str(item) for item in items]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")

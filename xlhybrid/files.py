@@ -1,5 +1,6 @@
 """Writes files so that nothing of the user's is lost."""
 
+import contextlib
 import os
 from collections.abc import Iterable
 from pathlib import Path
@@ -20,14 +21,20 @@ def check_target(target: Path, force: bool, inputs: Iterable[object] = ()) -> No
 
 
 def write_atomically(target: Path, content: bytes) -> None:
-    """The target is either as it was or whole, whatever goes wrong."""
-    draft = target.with_name(f".{target.name}.{os.getpid()}.tmp")
     try:
-        draft.write_bytes(content)
-        draft.replace(target)
+        replace_whole(target, content)
     except OSError as error:
         raise InputError(
             f"{target} cannot be written ({error.strerror}); close it in Excel, or choose another name"
         ) from None
+
+
+def replace_whole(target: Path, content: bytes) -> None:
+    """The target is either as it was or whole, whatever goes wrong."""
+    draft = target.with_name(f"~{target.name}.{os.getpid()}.tmp")
+    try:
+        draft.write_bytes(content)
+        draft.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            draft.unlink()

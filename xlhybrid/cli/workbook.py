@@ -12,7 +12,8 @@ from xlhybrid.errors import InputError
 from xlhybrid.files import check_target, write_atomically
 from xlhybrid.rockbottom.pricer import Pricer
 from xlhybrid.rockbottom.screen import screen
-from xlhybrid.tables import load_universe, stored_tables
+from xlhybrid.tables.reading import Reading
+from xlhybrid.tables.stored import tables_of
 
 _EXAMPLE_CURVE = "ecb-2026-10-29"
 _NO_MACROS = (
@@ -71,6 +72,7 @@ def _rock_bottom(kind: str | None, sources: dict[str, Any]) -> tuple[Any, Pricer
             sources["bonds"] = EXAMPLES / "bonds.csv"
             sources["quotes"] = sources["quotes"] or EXAMPLES / "quotes.csv"
             sources["curve"] = sources["curve"] or _EXAMPLE_CURVE
-    pricer = Pricer(load_universe(**sources))
+    reading = Reading(**sources)
+    pricer = reading.pricer
     is_desk = kind == "desk" if kind else not pricer.is_thesis
-    return functools.partial(write_rock_bottom_book, stored=stored_tables(**sources), is_desk=is_desk), pricer
+    return functools.partial(write_rock_bottom_book, stored=tables_of(reading), is_desk=is_desk), pricer

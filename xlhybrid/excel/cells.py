@@ -3,12 +3,12 @@
 import math
 import numbers
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from decimal import Decimal
 from typing import Any
 
 from xlhybrid.errors import InputError
-from xlhybrid.excel.declaration import Cells, failure
+from xlhybrid.excel.declaration import Cells
 from xlhybrid.tables.cells import is_blank as is_blank
 from xlhybrid.tables.cells import is_error as is_error
 
@@ -109,15 +109,3 @@ def check_grid_size(height: int, width: int) -> None:
 def spilled(rows: list[list[Any]]) -> Cells:
     """A result for Excel: one value alone, or else the rows."""
     return rows[0][0] if len(rows) == 1 and len(rows[0]) == 1 else rows
-
-
-def each_cell(compute: Callable[..., Any], arguments: Mapping[str, Cells]) -> Cells:
-    """Spill `compute` over the broadcast arguments. A cell with bad input fails alone."""
-
-    def attempt(cell_arguments: dict[str, Any]) -> Any:
-        try:
-            return compute(**cell_arguments)
-        except InputError as error:
-            return failure(error)
-
-    return spilled([[attempt(each) for each in row] for row in broadcast(arguments)])

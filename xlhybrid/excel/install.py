@@ -2,7 +2,6 @@
 
 import contextlib
 import csv
-import os
 import sys
 from importlib import metadata
 from pathlib import Path
@@ -11,6 +10,7 @@ from xlhybrid.errors import InputError
 from xlhybrid.excel import layout
 from xlhybrid.excel.project import addin_bytes
 from xlhybrid.excel.wrapper import addin_modules
+from xlhybrid.files import replace_whole
 
 # VBA reads text, and xlwings' DLL starts programs, in the Windows code page.
 _ENCODING = "mbcs" if sys.platform == "win32" else "utf-8"
@@ -90,14 +90,10 @@ def _importable(file_name: str, source: str) -> bytes:
 
 def _replace(path: Path, content: bytes) -> None:
     """Write whole or not at all: half an add-in would greet the user at each start of Excel."""
-    draft = path.with_name(f"~{path.name}.tmp")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        draft.write_bytes(content)
-        os.replace(draft, path)
+        replace_whole(path, content)
     except OSError as error:
-        with contextlib.suppress(OSError):
-            draft.unlink()
         raise InputError(
             f"cannot write {path} ({error.strerror}); close Excel and check that you may write there"
         ) from error

@@ -8,6 +8,7 @@ from xlhybrid.errors import InputError
 from xlhybrid.rates.daycount import DayCount
 
 FLOATING = 0  # The reset tenor of a money-market index such as Euribor.
+USUAL_RESET_YEARS = 5
 
 
 @dataclass(frozen=True)

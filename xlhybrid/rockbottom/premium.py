@@ -1,11 +1,11 @@
 """The market premium: each bond's own, and the one that fits the universe."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from xlhybrid.arrays import Floats
+from xlhybrid.errors import listed
 from xlhybrid.rockbottom.model import Model
 
 # With fewer, one name would set the premium.
@@ -115,7 +115,7 @@ def fit_premium(model: Model, implied: Floats) -> Premium:
         f"with a mean absolute gap of {gaps_bp[best].mean():.0f} bp"
     ]
     if capped := [bond.bond.isin for bond, share in zip(model.bonds, shares, strict=True) if share < 1]:
-        notes.append(f"Given less weight in the fit, as they are very sensitive to it: {_listed(capped)}")
+        notes.append(f"Given less weight in the fit, as they are very sensitive to it: {listed(capped, 5)}")
     return Premium(best, tuple(notes))
 
 
@@ -123,7 +123,3 @@ def _weighted_median(values: Floats, weights: Floats) -> float:
     order = values.argsort(kind="stable")
     totals = weights[order].cumsum()
     return float(values[order[totals.searchsorted(totals[-1] / 2)]])
-
-
-def _listed(ids: Sequence[str], most: int = 5) -> str:
-    return ", ".join(ids[:most]) + (f" and {len(ids) - most} more" if len(ids) > most else "")

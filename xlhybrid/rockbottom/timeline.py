@@ -12,11 +12,10 @@ from xlhybrid.rates.coupons import CouponCalendar
 from xlhybrid.rates.curve import DAYS_PER_YEAR, Curve
 from xlhybrid.rates.daycount import MEAN_DAYS_PER_YEAR, mean_year_fraction
 from xlhybrid.rates.yields import CashFlows
-from xlhybrid.rockbottom.bond import Bond
+from xlhybrid.rockbottom.bond import USUAL_RESET_YEARS, Bond
 from xlhybrid.rockbottom.schedule import PAR
 from xlhybrid.rockbottom.universe import Market
 
-DEFAULT_RESET_YEARS = 5
 # A maturity further off than this is worth the same as none.
 _PERPETUAL_YEARS = 500
 _LONGEST_FIRST_PERIOD_YEARS = 2
@@ -62,7 +61,7 @@ def build_timeline(bond: Bond, market: Market, horizon_years: float = 0) -> Time
     curves = (market.curve, market.swap_curve or market.curve)
     flat_years = max(horizon_years, *(float(curve.tenor_years[-1]) for curve in curves))
     last_change = max(_years_after(today, flat_years), first_call, first_reset, *(s.date for s in bond.steps))
-    longest_reset = max(DEFAULT_RESET_YEARS, bond.reset_years or 0, *(s.reset_years or 0 for s in bond.steps))
+    longest_reset = max(USUAL_RESET_YEARS, bond.reset_years or 0, *(s.reset_years or 0 for s in bond.steps))
     calendar = CouponCalendar(
         first_reset,
         bond.frequency,
@@ -213,9 +212,9 @@ class _Periods:
         self.margins = np.zeros(len(periods)) + (bond.margin_bp or 0) / 1e4
         self._fixings, self._index_ends = periods.copy(), periods + 1
 
-        reset_years = DEFAULT_RESET_YEARS if bond.reset_years is None else bond.reset_years
+        reset_years = USUAL_RESET_YEARS if bond.reset_years is None else bond.reset_years
         if bond.reset_years is None and bond.margin_bp is not None:
-            self.notes.append(f"no reset_index: a {DEFAULT_RESET_YEARS}Y swap is assumed")
+            self.notes.append(f"no reset_index: a {USUAL_RESET_YEARS}Y swap is assumed")
         cycles = [(calendar.anchor_index, reset_years)]
         for step in bond.steps if bond.margin_bp is not None else ():
             position = calendar.position(step.date)

@@ -11,7 +11,7 @@ from xlhybrid.errors import InputError
 from xlhybrid.structural.after_protection import Unprotected, first_exit, unprotected
 from xlhybrid.structural.batch import Columns, Limit, Priced, above_barrier, check_assets_cover, given_or
 from xlhybrid.structural.blocks import Diffusion, Numbers, Power, alive_annuity, choose, payoff_at
-from xlhybrid.structural.optimal_default import Shareholders, equity_value, optimal_boundary
+from xlhybrid.structural.optimal_default import Boundary, Shareholders, equity_value, optimal_boundary
 from xlhybrid.structural.results import BoundaryPoint, PerpetualDetail
 from xlhybrid.structural.roots import ROUNDING, crossings, first_zero
 
@@ -23,6 +23,7 @@ class _Debt(NamedTuple):
     initial_barrier: Numbers
     after: Unprotected
     limits: tuple[Limit, ...] = ()
+    boundary: Boundary | None = None  # under optimal default, with protection
 
     def priced(self, terms: Columns) -> Priced:
         in_default = above_barrier(terms.asset_value, self.initial_barrier)
@@ -91,6 +92,7 @@ def _with_optimal_default(terms: Columns, after: Unprotected) -> _Debt:
         "no single default boundary; leave call_barrier out or use the default_rule barrier",
         (high,),
     )
+    boundary = None
     if terms.protection_years == 0:
         value, initial = payoff_at(after.payoff, terms.asset_value), _default_level(after)
     else:
@@ -99,7 +101,7 @@ def _with_optimal_default(terms: Columns, after: Unprotected) -> _Debt:
     unsettled = Limit(
         np.isnan(initial), "no optimal default boundary was found; use the default_rule barrier"
     )
-    return _Debt(value, initial, after, (two_regions, unsettled))
+    return _Debt(value, initial, after, (two_regions, unsettled), boundary)
 
 
 def par_terms(terms: Columns) -> Columns:
@@ -190,5 +192,6 @@ def default_boundary(terms: Columns, points: int) -> list[BoundaryPoint]:
     debt = _debt(terms)
     Priced(debt.value, (*debt.after.limits, *debt.limits)).checked()
     elapsed = np.linspace(0.0, 1.0, points)
-    levels = optimal_boundary(_shareholders(terms, debt.after)).at(1 - elapsed)
+    assert debt.boundary is not None
+    levels = debt.boundary.at(1 - elapsed)
     return list(map(BoundaryPoint, (elapsed * terms.protection_years).tolist(), levels.tolist()))

@@ -7,7 +7,7 @@ from typing import NamedTuple, overload
 
 import numpy as np
 
-from xlhybrid.errors import InputError
+from xlhybrid.errors import InputError, attempt
 from xlhybrid.structural import contingent, hybrid, perpetual
 from xlhybrid.structural.batch import Columns, Priced, alike
 from xlhybrid.structural.blocks import Numbers
@@ -75,14 +75,7 @@ def prices(terms: Sequence[Terms]) -> list[float | InputError]:
             places = together[first : first + _BATCH_SIZE]
             priced = _MODELS[type(terms[group[0]])].priced(Columns.of(*(terms[place] for place in places)))
             results.update(zip(places, priced.outcomes(len(places)), strict=True))
-    return [results[place] if place in results else _attempt(each) for place, each in enumerate(terms)]
-
-
-def _attempt(terms: Terms) -> float | InputError:
-    try:
-        return price(terms)
-    except InputError as error:
-        return error
+    return [results[place] if place in results else attempt(price, each) for place, each in enumerate(terms)]
 
 
 @_quietly

@@ -8,13 +8,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from xlhybrid.credit.ratings import notch_of, spell
-from xlhybrid.errors import InputError
+from xlhybrid.errors import InputError, listed
 from xlhybrid.rates.daycount import DayCount
-from xlhybrid.rockbottom.bond import Bond, MarginStep
+from xlhybrid.rockbottom.bond import USUAL_RESET_YEARS, Bond, MarginStep
 from xlhybrid.rockbottom.identifiers import has_wrong_check_digit, id_key
 from xlhybrid.rockbottom.universe import FailedRow
 from xlhybrid.tables import terms
-from xlhybrid.tables.cells import listed, quoted, text_of
+from xlhybrid.tables.cells import quoted, text_of
 from xlhybrid.tables.headers import BONDS, heading_of
 from xlhybrid.tables.options import COLUMN_PREFIX
 from xlhybrid.tables.quotes import Quote, quote_in, spare_quote_fields
@@ -64,7 +64,7 @@ def _bond_or_failure(records: Records, index: int, key: str, quote: Quote | None
         notes.append("its ISIN has a wrong check digit; check it for a typing error")
     rating = row.get("rating") or _rating_from_instrument(row, table.options.instrument_notches, notes)
     first_reset = row.get("first_reset") or derived_first_reset(table, row, notes)
-    if row.get("reset_index") == terms.USUAL_RESET_YEARS and "reset_index" in table.columns:
+    if row.get("reset_index") == USUAL_RESET_YEARS and "reset_index" in table.columns:
         _note_assumed_tenor(table, index, notes)
     try:
         return Bond(
@@ -108,9 +108,7 @@ def _steps(row: Mapping[str, Any], notes: list[str]) -> tuple[MarginStep, ...]:
 def _note_assumed_tenor(table: Table, index: int, notes: list[str]) -> None:
     cell = table.body[index].cell(table.columns["reset_index"].position)
     if terms.lacks_tenor(text_of(cell)):
-        notes.append(
-            f"its index {quoted(cell)} names no tenor, so {terms.USUAL_RESET_YEARS} years was assumed"
-        )
+        notes.append(f"its index {quoted(cell)} names no tenor, so {USUAL_RESET_YEARS} years was assumed")
 
 
 def _rating_from_instrument(row: Mapping[str, Any], notches: int, notes: list[str]) -> str | None:

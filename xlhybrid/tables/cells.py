@@ -100,12 +100,6 @@ def unread(cell: Cell, problem: str) -> Unread:
     return Unread(problem)
 
 
-def listed(items: Iterable[object], most: int = 6) -> str:
-    """The first few items, and how many more there are."""
-    texts = [str(item) for item in items]
-    return ", ".join(texts[:most]) + (f" and {len(texts) - most:,} more" if len(texts) > most else "")
-
-
 def nearest(text: str, choices: Iterable[str], cutoff: float = 0.6) -> str | None:
     by_folded = {choice.lower(): choice for choice in choices}
     close = difflib.get_close_matches(text[:_LONGEST_QUOTED].lower(), by_folded, n=1, cutoff=cutoff)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from xlhybrid.errors import listed
 from xlhybrid.rates.curve import (
     Curve,
     curve_from_discount_factors,
@@ -16,7 +17,7 @@ from xlhybrid.rates.curve import (
 )
 from xlhybrid.tables import terms
 from xlhybrid.tables.bundled import BUNDLED_CURVES, bundled_grid
-from xlhybrid.tables.cells import Cell, Unread, is_placeholder, listed, quoted, text_of
+from xlhybrid.tables.cells import Cell, Unread, is_placeholder, quoted, text_of
 from xlhybrid.tables.curve_layouts import Day, Point, read_day
 from xlhybrid.tables.grid import Grid, Row
 from xlhybrid.tables.headers import heading_of

@@ -6,13 +6,14 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from xlhybrid.arrays import Floats
 from xlhybrid.credit.matrix import MAX_STATES, MigrationMatrix, prepare_matrix
 from xlhybrid.credit.ratings import tidy_label
 from xlhybrid.credit.scale import notches_of_state
+from xlhybrid.errors import listed
 from xlhybrid.tables.bundled import BUNDLED_MATRICES, bundled_grid
-from xlhybrid.tables.cells import Cell, Unread, is_placeholder, listed, quoted, text_of
+from xlhybrid.tables.cells import Cell, Unread, is_placeholder, quoted, text_of
 from xlhybrid.tables.grid import MAX_TITLE_ROWS, Grid, Row, past_limit
 from xlhybrid.tables.log import Log
 from xlhybrid.tables.numbers import convert, read_amount
@@ -31,8 +32,6 @@ _SPECIAL_LABELS = {
 _NO_NAME = re.compile(r"(\W|_|from|to|ratings?|initial|start|current|state|grade|index|unnamed|von|nach|\d)*")
 _FITTED = re.compile(r"\bfitted\b", re.IGNORECASE)
 _OTHER_HORIZON = re.compile(r"\b([2-9]|10|two|three|four|five|seven|ten)[- ]year\b", re.IGNORECASE)
-
-Floats = NDArray[np.float64]
 
 
 class MatrixTable(NamedTuple):

@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
-from xlhybrid.errors import InputError
+from xlhybrid.errors import InputError, listed
 from xlhybrid.rockbottom.bond import Bond
 from xlhybrid.rockbottom.identifiers import has_wrong_check_digit, id_key
-from xlhybrid.tables.cells import listed
 from xlhybrid.tables.headers import QUOTES
 from xlhybrid.tables.records import QUOTE_FIELDS, RecordKind, Records
 

@@ -4,12 +4,12 @@ import contextlib
 from collections.abc import Iterator, Mapping
 
 from xlhybrid.credit.scale import RatingScale
-from xlhybrid.errors import InputError
+from xlhybrid.errors import InputError, listed
 from xlhybrid.rockbottom.bond import Bond
 from xlhybrid.rockbottom.resolved import ResolvedBond
 from xlhybrid.rockbottom.universe import FailedRow
 from xlhybrid.tables.bundled import BUNDLED_CURVES, BUNDLED_MATRICES
-from xlhybrid.tables.cells import listed, quoted
+from xlhybrid.tables.cells import quoted
 from xlhybrid.tables.grid import MAX_TITLE_ROWS, Grid
 from xlhybrid.tables.log import Finding, Log
 from xlhybrid.tables.quotes import quotes_by_key
@@ -174,4 +174,5 @@ def _obstacles(bond: ResolvedBond | None) -> Iterator[str]:
 
 def _summed_up(log: Log) -> list[Finding]:
     """Each finding once, with the tables that cannot be used first."""
-    return sorted(dict.fromkeys(log.findings), key=lambda finding: finding.status != "unusable")
+    log.findings = list(dict.fromkeys(log.findings))  # A remembered reading is reviewed again and again.
+    return sorted(log.findings, key=lambda finding: finding.status != "unusable")

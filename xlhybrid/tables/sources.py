@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from xlhybrid.errors import InputError
+from xlhybrid.errors import InputError, listed
 from xlhybrid.tables.bonds import BOND_TABLE
-from xlhybrid.tables.cells import is_error, listed, nearest, quoted, text_of
+from xlhybrid.tables.cells import is_error, nearest, quoted, text_of
 from xlhybrid.tables.curve_layouts import looks_like_curve
 from xlhybrid.tables.grid import MAX_FILE_BYTES, Grid, grid_of_frame, grid_of_range, past_limit
 from xlhybrid.tables.headers import TARGETS

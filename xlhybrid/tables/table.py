@@ -7,9 +7,9 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Collection, Iterable
 from typing import NamedTuple
 
-from xlhybrid.errors import InputError
+from xlhybrid.errors import InputError, listed
 from xlhybrid.rockbottom.identifiers import id_key, is_isin_shaped
-from xlhybrid.tables.cells import Cell, Percent, Unread, is_error, listed, nearest, quoted, text_of
+from xlhybrid.tables.cells import Cell, Percent, Unread, is_error, nearest, quoted, text_of
 from xlhybrid.tables.grid import MAX_TITLE_ROWS, Grid, Row
 from xlhybrid.tables.headers import Layout, heading_of
 from xlhybrid.tables.log import Log

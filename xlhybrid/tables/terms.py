@@ -7,11 +7,9 @@ from typing import TypeVar
 
 from xlhybrid.credit.ratings import plain_rating
 from xlhybrid.rates.daycount import DayCount
-from xlhybrid.rockbottom.bond import FLOATING
+from xlhybrid.rockbottom.bond import FLOATING, USUAL_RESET_YEARS
 from xlhybrid.rockbottom.identifiers import id_key, is_isin_shaped
 from xlhybrid.tables.cells import Unread, is_error, unread
-
-USUAL_RESET_YEARS = 5
 
 Meaning = TypeVar("Meaning")
 

@@ -1,32 +1,37 @@
-"""Spills a grid of prices from one batch."""
+"""Spills a result over the arguments of each cell. A cell with bad input fails alone."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, TypeVar
 
-from xlhybrid.errors import InputError
-from xlhybrid.excel import cells
+from xlhybrid.errors import InputError, attempt
+from xlhybrid.excel.cells import spilled
 from xlhybrid.excel.declaration import Cells, failure
-from xlhybrid.rockbottom.pricer import ModelPrice
 
 Item = TypeVar("Item")
+Priced = TypeVar("Priced")
+CellArguments = dict[str, Any]
+
+
+def spill_each(grid: list[list[CellArguments]], compute: Callable[[CellArguments], Any]) -> Cells:
+    return _shown([[attempt(compute, arguments) for arguments in row] for row in grid])
 
 
 def spill_prices(
-    arguments: Mapping[str, Cells],
-    build: Callable[..., Item],
-    price: Callable[[Sequence[Item]], Sequence[ModelPrice | InputError]],
-    show: Callable[[ModelPrice], float],
+    grid: list[list[CellArguments]],
+    build: Callable[[CellArguments], Item],
+    price: Callable[[Sequence[Item]], Sequence[Priced | InputError]],
+    show: Callable[[Priced], float],
 ) -> Cells:
-    """Build an item from each cell's arguments, then price them all at once. A bad cell fails alone."""
-    grid = cells.broadcast(arguments)
-    rows: list[list[Any]] = [[None] * len(row) for row in grid]
-    items: dict[tuple[int, int], Item] = {}
-    for down, row in enumerate(grid):
-        for across, cell_arguments in enumerate(row):
-            try:
-                items[down, across] = build(**cell_arguments)
-            except InputError as error:
-                rows[down][across] = failure(error)
-    for (down, across), priced in zip(items, price(list(items.values())), strict=True):
-        rows[down][across] = failure(priced) if isinstance(priced, InputError) else show(priced)
-    return cells.spilled(rows)
+    """Build an item from each cell's arguments, then price them all at once."""
+    items = [[attempt(build, arguments) for arguments in row] for row in grid]
+    valid = [item for row in items for item in row if not isinstance(item, InputError)]
+    results = (each if isinstance(each, InputError) else show(each) for each in price(valid))
+    return _shown(
+        [[item if isinstance(item, InputError) else next(results) for item in row] for row in items]
+    )
+
+
+def _shown(results: list[list[Any]]) -> Cells:
+    return spilled(
+        [[failure(each) if isinstance(each, InputError) else each for each in row] for row in results]
+    )

@@ -1,6 +1,5 @@
 """The RBS functions for hybrid bonds."""
 
-import functools
 from collections.abc import Callable
 from dataclasses import astuple, fields
 
@@ -44,8 +43,8 @@ def _find(
 
 def _spill(pricer: Pricer, show: Callable[[ModelPrice], float], *arguments: Cells) -> Cells:
     names = ("isin", "call_trigger", "deferral_trigger", "recovery")
-    find = functools.partial(_find, pricer)
-    return spill_prices(dict(zip(names, arguments, strict=True)), find, pricer.prices, show)
+    grid = cells.broadcast(dict(zip(names, arguments, strict=True)))
+    return spill_prices(grid, lambda each: _find(pricer, **each), pricer.prices, show)
 
 
 @sheet_function(**_MANY_BONDS)

@@ -39,7 +39,8 @@ def _spill(show: Callable[[ModelPrice], float], matrix: Cells, *terms: Cells) ->
     is_omitted = all(cells.is_blank(cell) for row in cells.rows_of(matrix) for cell in row)
     migration = read_matrix(SENIOR_MATRIX if is_omitted else matrix, allow_files=False)
     arguments = {field.name: term for field, term in zip(fields(SeniorBond), terms, strict=True)}
-    return spill_prices(arguments, _senior_bond, functools.partial(price_senior, matrix=migration), show)
+    price = functools.partial(price_senior, matrix=migration)
+    return spill_prices(cells.broadcast(arguments), lambda each: _senior_bond(**each), price, show)
 
 
 @sheet_function(**_DESCRIPTIONS)

@@ -5,9 +5,10 @@ import importlib
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
-from xlhybrid.errors import InputError
-from xlhybrid.excel.cells import broadcast, each_cell, number, rows_of, single, spilled, text
-from xlhybrid.excel.declaration import Cells, failure
+from xlhybrid.errors import InputError, attempt
+from xlhybrid.excel.cells import broadcast, number, rows_of, single, text
+from xlhybrid.excel.declaration import Cells
+from xlhybrid.udfs.batches import spill_each, spill_prices
 
 Arguments = Mapping[str, Cells]
 
@@ -30,13 +31,6 @@ def _read(name: str, cell: Cells) -> float | str | None:
     return number(cell, name)
 
 
-def _attempt(compute: Callable[..., Any], *arguments: Any) -> Any:
-    try:
-        return compute(*arguments)
-    except InputError as error:
-        return error
-
-
 def _given(values: Mapping[str, Any], required: Iterable[str]) -> dict[str, Any]:
     """The values that are not blank, so that the rest take their defaults."""
     given = {name: value for name, value in values.items() if value is not None}
@@ -53,16 +47,10 @@ def _read_ranges(arguments: Arguments) -> list[list[dict[str, Any]]]:
     """Each result cell's arguments. A range is read once, before it is repeated across a grid."""
     return broadcast(
         {
-            name: [[_attempt(_read, name, cell) for cell in row] for row in rows_of(cells)]
+            name: [[attempt(_read, name, cell) for cell in row] for row in rows_of(cells)]
             for name, cells in arguments.items()
             if cells is not None or name == "asset_value"
         }
-    )
-
-
-def _shown(results: list[list[Any]]) -> Cells:
-    return spilled(
-        [[failure(each) if isinstance(each, InputError) else each for each in row] for row in results]
     )
 
 
@@ -85,12 +73,7 @@ class Instrument:
 
     def prices(self, arguments: Arguments) -> Cells:
         build = self._builder(arguments)
-        grid = [[_attempt(build, values) for values in row] for row in _read_ranges(arguments)]
-        valid = [terms for row in grid for terms in row if not isinstance(terms, InputError)]
-        prices = iter(_from_models("prices")(valid))
-        return _shown(
-            [[each if isinstance(each, InputError) else next(prices) for each in row] for row in grid]
-        )
+        return spill_prices(_read_ranges(arguments), build, _from_models("prices"), float)
 
     def each(self, function_name: str, arguments: Arguments) -> Cells:
         """Spill a function of one instrument's terms, and of the search arguments if there are any."""
@@ -101,7 +84,7 @@ class Instrument:
             search = {name: values.pop(name, None) for name in _SEARCH}
             return function(build(values), **_given(search, required))
 
-        return _shown([[_attempt(compute, values) for values in row] for row in _read_ranges(arguments)])
+        return spill_each(_read_ranges(arguments), compute)
 
     def _one(self, arguments: Arguments) -> Any:
         values = {
@@ -141,8 +124,8 @@ def _implied_volatility(terms: Any, market_price: Cells) -> float | str:
 def each_wacc(arguments: Arguments) -> Cells:
     required = [name for name in arguments if name != "deductible_share"]
 
-    def compute(**cells: Cells) -> Any:
+    def compute(cells: Arguments) -> Any:
         values = {name: number(cell, name) for name, cell in cells.items()}
         return _from_models("hybrid_wacc")(**_given(values, required))
 
-    return each_cell(compute, arguments)
+    return spill_each(broadcast(arguments), compute)

@@ -5,17 +5,12 @@ from pathlib import Path
 
 import openpyxl
 import pytest
-from click.testing import CliRunner
 
-from xlhybrid.cli import main
+from tests.cli.commands import run
 from xlhybrid.cli.output import csv_bytes
 
 SHIPPED = Path(__file__).parents[3] / "workbooks"
 KINDS = ("thesis", "desk", "structural")
-
-
-def run(*arguments):
-    return CliRunner().invoke(main, [str(argument) for argument in arguments], catch_exceptions=False)
 
 
 def build(path, *options, exit_code=0):

@@ -8,13 +8,13 @@ import openpyxl
 import pytest
 from openpyxl.utils import range_boundaries
 
+from tests.cli.commands import run
 from tests.excel.workbook.books import (
     KINDS,
     SHIPPED,
     build,
     close_to,
     formulas,
-    run,
     stored_values,
     write_csv,
 )

@@ -10,7 +10,7 @@ from xlhybrid.excel.workbook.formulas import VALUE_ERROR, Area, Argument, Formul
 from xlhybrid.excel.workbook.page import Page
 from xlhybrid.excel.workbook.screen_sheet import write_basis
 from xlhybrid.excel.workbook.styles import Style
-from xlhybrid.excel.workbook.workings import NOTCH_COUNT, RATINGS_NAME, UNREACHABLE, Workings
+from xlhybrid.excel.workbook.workings import NOTCH_COUNT, RATINGS_NAME, Workings, remarks_on
 
 CHART_PX = (374, 322)
 SECOND_CHART_PX = 381
@@ -206,12 +206,7 @@ def _write_remarks(page: Page, explanation: Area, grid: Area) -> None:
     shown = "; ".join(filter(None, [notes.value, str(corner.value).partition("; ")[2]]))
     if first.value in ("Error", VALUE_ERROR):
         shown = f"Error: {explanation.rows[0][-1]}"
-    reason = look_up("Error", explanation)
-    formula = Formula(
-        f'IFERROR(IF({first}="Error","Error: "&{reason},_xlfn.TEXTJOIN("; ",TRUE,{notes},{grid_notes})),'
-        f'"Error: {UNREACHABLE}")',
-        shown,
-    )
+    formula = Formula(remarks_on(explanation, notes, grid_notes), shown)
     page.sheet.set_row(13, 6)
     page.sheet.set_row(14, 28)
     page.sheet.set_row(15, 6)

@@ -11,7 +11,7 @@ from xlhybrid.excel.workbook.charts import Axis, Chart
 from xlhybrid.excel.workbook.formulas import Area, Argument, Formula, call, for_chart, look_up
 from xlhybrid.excel.workbook.page import Page
 from xlhybrid.excel.workbook.styles import Style
-from xlhybrid.excel.workbook.workings import UNREACHABLE, Workings
+from xlhybrid.excel.workbook.workings import Workings, remarks_on
 from xlhybrid.udfs.structural_arguments import DESCRIPTIONS
 
 Inputs = dict[str, float | str | None]
@@ -93,7 +93,7 @@ class ModelSheet:
         )
 
     def _write_detail(self) -> None:
-        page, first = self.page, self.detail.cell(0)
+        page = self.page
         page.heading(f"E{_TOP}", ["Results", None])
         for row, (label, _) in enumerate(self.detail.rows[:-1], start=_TOP + 1):
             figure = look_up(label, self.detail)
@@ -104,11 +104,7 @@ class ModelSheet:
             page.write(f"E{row}", label, styles.RULED | emphasis)
             page.write(f"F{row}", figure, styles.RULED | styles.RIGHT | look | emphasis)
         notes, implied = look_up("Notes", self.detail), look_up("Implied volatility", self.detail)
-        remarks = Formula(
-            f'IFERROR(IF({first}="Error","Error: "&{look_up("Error", self.detail)},'
-            f'_xlfn.TEXTJOIN("; ",TRUE,T({implied}),{notes})),"Error: {UNREACHABLE}")',
-            notes.value,
-        )
+        remarks = Formula(remarks_on(self.detail, f"T({implied})", notes), notes.value)
         page.sheet.set_row(3, 28)
         page.sheet.set_row(4, 6)
         page.write("B4:R4", remarks, styles.WRAPPED | styles.HELP | {"font_color": styles.NAVY})

@@ -15,7 +15,8 @@ from xlhybrid.excel.workbook.reading_sheet import write_reading
 from xlhybrid.excel.workbook.screen_sheet import write_screen
 from xlhybrid.excel.workbook.senior_sheet import write_senior
 from xlhybrid.excel.workbook.workings import Workings
-from xlhybrid.tables import load_universe, stored_tables
+from xlhybrid.tables import stored_tables
+from xlhybrid.tables.reading import Reading
 from xlhybrid.udfs.screen import HEADINGS
 
 _THESIS_SHEETS = (
@@ -59,7 +60,7 @@ def write_rock_bottom_book(book: Any, stored: Mapping[str, Rows], is_desk: bool)
 
 def _credits(stored: Mapping[str, Rows]) -> dict[str, str]:
     """Where each table came from, as far as that is known."""
-    market = load_universe(*stored.values(), allow_files=False).market
+    market = Reading(*stored.values(), allow_files=False).market
     credits = {
         name: f"As supplied: {part.credit}"
         for name, part in (("Matrix", market.matrix), ("Curve", market.curve))

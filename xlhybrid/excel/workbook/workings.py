@@ -7,13 +7,20 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from xlhybrid.credit.ratings import MOODYS, STANDARD_AND_POORS
 from xlhybrid.excel.workbook import styles
-from xlhybrid.excel.workbook.formulas import Area, Formula
+from xlhybrid.excel.workbook.formulas import Area, Formula, look_up
 from xlhybrid.excel.workbook.page import Page
 
 RATINGS_NAME = "Ratings"
 NOTCH_COUNT = len(MOODYS)
 UNREACHABLE = "Excel cannot reach Python: see the Check sheet."
 _TOP = 4
+
+
+def remarks_on(detail: Area, *remarks: object) -> str:
+    """A formula's text: why a table of labels and values failed, or else these remarks."""
+    joined = f'_xlfn.TEXTJOIN("; ",TRUE,{",".join(map(str, remarks))})'
+    reason = f'"Error: "&{look_up("Error", detail)}'
+    return f'IFERROR(IF({detail.cell(0)}="Error",{reason},{joined}),"Error: {UNREACHABLE}")'
 
 
 class Workings:
